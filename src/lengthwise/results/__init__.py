@@ -1,0 +1,107 @@
+"""results.json, as typed records."""
+
+from typing import Annotated, Any, Literal
+
+from lengthwise.results.base import OMITTED, Life, Number, Record, Reliability
+from lengthwise.results.bayes import KnownShapeBayes
+from lengthwise.results.checks import Comparison, Exponent, KnownParent, LengthBias
+from lengthwise.results.models import Model, Population
+
+
+class Counts(Record):
+    n: int
+    """Units, with counts added up."""
+    events: int
+    exact: int = 0
+    right_censored: int = 0
+    left_censored: int = 0
+    interval_censored: int = 0
+    late_entries: int = 0
+    shortest: Number = None
+    """The smallest positive, finite time of any kind."""
+    longest: Number = None
+
+
+class Data(Counts):
+    file: str
+    sha256: str
+    notes: list[str] = []
+    """Each decision made in reading the file."""
+    reading: str = ""
+    """One sentence for the first page: which columns were used, and how the status was read."""
+
+
+class Summary(Record):
+    """Sample moments (complete data): variance with divisor n, skewness and kurtosis bias-adjusted."""
+
+    mean: Number
+    variance: Number
+    skewness: Number
+    excess_kurtosis: Number
+
+
+class Nonparametric(Record):
+    method: Literal["empirical", "kaplan-meier", "turnbull"]
+    life: Life
+    reliability: list[Reliability]
+    summary: Annotated[Summary | None, OMITTED] = None
+    bandwidth: Annotated[Number, OMITTED] = None
+    kernel: Annotated[list[Number] | None, OMITTED] = None
+    """At the times of `reliability`."""
+    shrinkage: Annotated[list[Number] | None, OMITTED] = None
+
+
+class Caution(Record):
+    """Something that a reader must know before acting on the figures."""
+
+    kind: str
+    message: str
+
+
+class Analysis(Record):
+    """What is estimated for the whole sample, and again for each group."""
+
+    best: str | None = None
+    """The lowest AIC among regular fits that the Anderson-Darling test does not reject; if it
+    rejects them all, the lowest AIC. Null when no model could be fitted."""
+    models: dict[str, Model] = {}
+    """Fitted to the times as recorded, whatever the sampling."""
+    nonparametric: Annotated[Nonparametric | None, OMITTED] = None
+    population: Annotated[dict[str, Population] | None, OMITTED] = None
+    best_population: Annotated[str | None, OMITTED] = None
+    """The parent chosen as `best` is chosen."""
+    cautions: list[Caution] = []
+
+
+class Group(Analysis):
+    data: Counts
+
+
+class Provenance(Record):
+    version: str
+    source_sha256: str
+    libraries: dict[str, str]
+    settings: dict[str, Any]
+    """The effective settings, seed included."""
+
+
+class Results(Analysis):
+    format: Literal[1] = 1
+    status: Literal["ok", "error"] = "ok"
+    message: Annotated[str | None, OMITTED] = None
+    title: str = ""
+    unit: str | None = None
+    source: str | None = None
+    sampling: str = "unknown"
+    confidence: float = 0.95
+    significance: float = 0.05
+    data: Data
+    length_bias: dict[str, LengthBias] = {}
+    exponent: dict[str, Exponent] = {}
+    known_parent: Annotated[KnownParent | None, OMITTED] = None
+    known_shape_bayes: Annotated[KnownShapeBayes | None, OMITTED] = None
+    groups: Annotated[dict[str, Group] | None, OMITTED] = None
+    comparison: Annotated[Comparison | None, OMITTED] = None
+    omitted: dict[str, str] = {}
+    """For each method left out, one sentence on why."""
+    provenance: Annotated[Provenance | None, OMITTED] = None

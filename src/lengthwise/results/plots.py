@@ -1,0 +1,53 @@
+"""What the figures need besides results.json. Each list is thinned to what a figure can show."""
+
+from lengthwise.results.base import Number, Record
+from lengthwise.results.bayes import Trace
+
+
+class Curve(Record):
+    """Reliability with a pointwise band. A step curve holds each value from its time to the next."""
+
+    time: list[float]
+    estimate: list[Number]
+    lower: list[Number]
+    upper: list[Number]
+
+
+class Histogram(Record):
+    edges: list[float]
+    density: list[float]
+
+
+class Points(Record):
+    """Plotting positions: the estimated share failed by each event time."""
+
+    time: list[float]
+    probability: list[float]
+
+
+class Null(Record):
+    """The length-bias statistic, simulated under each of the two fits."""
+
+    unbiased: Histogram
+    biased: Histogram
+
+
+class Plots(Record):
+    steps: Curve | None = None
+    """The Kaplan-Meier or Turnbull curve."""
+    censored: list[float] = []
+    """Times of right-censoring, for tick marks."""
+    histogram: Histogram | None = None
+    """Complete data only."""
+    points: Points | None = None
+    band: Curve | None = None
+    """The best model's reliability."""
+    smooth: dict[str, Curve] = {}
+    """The "kernel" and "shrinkage" estimates, without bands."""
+    population_steps: Curve | None = None
+    population_band: Curve | None = None
+    """The reliability of `best_population`."""
+    groups: dict[str, Curve] = {}
+    """Each group's step curve."""
+    nulls: dict[str, Null] = {}
+    traces: dict[str, dict[str, Trace]] = {}

@@ -1,0 +1,151 @@
+"""Sample: the one data type that everything above reads."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from lengthwise.errors import InputError
+
+Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+
+
+class Sample:
+    """Rows of (lower, upper, count, entry), each for `count` units whose life lies in (lower, upper].
+
+    A row is exact when lower = upper (the default), right-censored when upper is infinite and
+    left-censored when lower is 0. `entry` is the age at which a unit came under observation.
+    `group` gives each row a label.
+    """
+
+    def __init__(
+        self,
+        lower: ArrayLike,
+        upper: ArrayLike | None = None,
+        count: ArrayLike | None = None,
+        entry: ArrayLike | None = None,
+        group: ArrayLike | None = None,
+    ) -> None:
+        self.lower = _column("lower", lower)
+        rows = len(self.lower)
+        if rows == 0:
+            raise InputError("a sample needs at least one time")
+        self.upper = self.lower if upper is None else _column("upper", upper, rows)
+        self.count = np.broadcast_to(1.0, rows) if count is None else _column("count", count, rows)
+        self.entry = np.broadcast_to(0.0, rows) if entry is None else _column("entry", entry, rows)
+        self.group = None if group is None else np.asarray(group, dtype=np.dtypes.StringDType())
+        if self.group is not None and self.group.shape != (rows,):
+            raise InputError(f"group must hold one label for each of the {rows} rows")
+
+        _require(np.isfinite(self.lower) & (self.lower >= 0), "a time must be finite and not negative")
+        if upper is not None:
+            _require(self.upper >= self.lower, "upper must not be below lower")
+        _require(
+            self.upper > 0,
+            "a life of exactly 0 has no likelihood; if it means 'shorter than d', give lower=0, upper=d",
+        )
+        if count is not None:
+            whole = np.isfinite(self.count) & (self.count >= 1) & (self.count == np.floor(self.count))
+            _require(whole, "count must be a whole number, at least 1")
+        if entry is not None:
+            _require(self.entry >= 0, "entry must not be negative")
+            # A unit found failed at its first inspection was alive at entry.
+            self.lower = np.where(
+                (self.lower == 0) & np.isfinite(self.upper) & (self.entry < self.upper),
+                self.entry,
+                self.lower,
+            )
+            _require(
+                (self.entry <= self.lower) & (self.entry < self.upper), "entry must come before the time"
+            )
+
+        self.n = rows if count is None else int(self.count.sum())
+        self.truncated = entry is not None and bool(self.entry.any())
+        self.complete = not self.truncated and (upper is None or bool(self.exact.all()))
+        """True when every life is known exactly and was watched from age 0."""
+
+    @classmethod
+    def of(cls, x: "Times") -> "Sample":
+        return x if isinstance(x, Sample) else cls(x)
+
+    @classmethod
+    def right_censored(
+        cls, time: ArrayLike, event: ArrayLike, count: ArrayLike | None = None, entry: ArrayLike | None = None
+    ) -> "Sample":
+        """Times that ended in the event where `event` is true, and are still running elsewhere."""
+        times = _column("time", time)
+        flags = _column("event", event, len(times))
+        _require((flags == 0) | (flags == 1), "event must be true or false (1 or 0)")
+        return cls(times, np.where(flags == 1, times, np.inf), count, entry)
+
+    @cached_property
+    def exact(self) -> Mask:
+        return self.lower == self.upper
+
+    @cached_property
+    def right(self) -> Mask:
+        return np.isinf(self.upper)
+
+    @cached_property
+    def left(self) -> Mask:
+        return (self.lower == 0) & ~self.right
+
+    @cached_property
+    def interval(self) -> Mask:
+        return ~(self.exact | self.right | self.left)
+
+    @cached_property
+    def events(self) -> int:
+        """The units known to have had the event, at an exact time or not."""
+        return self.n if self.complete else int(self.count[~self.right].sum())
+
+    def collapsed(self) -> "Sample":
+        """The same units, ungrouped, in sorted and distinct rows: free of row order and of repeats."""
+        return self._collapsed
+
+    @cached_property
+    def _collapsed(self) -> "Sample":
+        order = np.argsort(self.lower) if self.complete else np.lexsort((self.entry, self.upper, self.lower))
+        rows = np.stack([self.lower[order], self.upper[order], self.entry[order]])
+        first = np.flatnonzero(np.r_[True, (rows[:, 1:] != rows[:, :-1]).any(axis=0)])
+        lower, upper, entry = rows[:, first]
+        result = Sample(lower, upper, np.add.reduceat(self.count[order], first), entry)
+        result.__dict__["_collapsed"] = result
+        return result
+
+    def groups(self) -> dict[str, "Sample"]:
+        """Each group's rows, in order of label."""
+        if self.group is None:
+            return {}
+        labels = sorted(set(self.group.tolist()))
+        masks = (self.group == label for label in labels)
+        return {
+            label: Sample(self.lower[m], self.upper[m], self.count[m], self.entry[m])
+            for label, m in zip(labels, masks, strict=True)
+        }
+
+    def __repr__(self) -> str:
+        return f"Sample(n={self.n}, events={self.events})"
+
+
+Times = Sample | Sequence[float] | Array
+
+
+def _column(name: str, values: ArrayLike, rows: int | None = None) -> Array:
+    try:
+        column = np.array(values, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must hold numbers only: {error}") from None
+    if column.ndim != 1:
+        raise InputError(f"{name} must be a flat sequence of numbers")
+    if rows is not None and len(column) != rows:
+        raise InputError(f"{name} has {len(column)} values, but there are {rows} times")
+    column.flags.writeable = False
+    return column
+
+
+def _require(holds: Mask, rule: str) -> None:
+    if not holds.all():
+        raise InputError(f"row {int(np.argmin(holds)) + 1}: {rule}")

@@ -1,0 +1,83 @@
+"""The settings that change a number. Each may stand in the config or in a sidecar."""
+
+from typing import Annotated, Literal, get_args
+
+from pydantic import Field, PositiveFloat, field_validator
+
+from lengthwise.settings.base import Section
+
+ModelName = Literal[
+    "weibull",
+    "length-biased-weibull",
+    "inverse-weibull",
+    "length-biased-inverse-weibull",
+    "weighted-weibull",
+    "exponential",
+    "lognormal",
+    "gamma",
+    "generalized-gamma",
+]
+Sampling = Literal["unknown", "unbiased", "length-biased", "area-biased", "prevalent-cohort"]
+
+
+class Known(Section):
+    """A parameter known beforehand. The fits that use it stand beside the free ones."""
+
+    shape: PositiveFloat | None = None
+    scale: PositiveFloat | None = None
+
+
+class Parent(Section):
+    """A population known in full, to test the sample against weighting by t^exponent."""
+
+    model: Literal["weibull", "inverse-weibull"] = "weibull"
+    shape: PositiveFloat
+    scale: PositiveFloat
+    exponent: PositiveFloat = 1.0
+
+
+class GammaPrior(Section):
+    shape: PositiveFloat
+    rate: PositiveFloat
+
+
+class Priors(Section):
+    jeffreys_extension: PositiveFloat = 0.5
+    """c in the prior 1/alpha^(2c) for the Weibull with known shape; 0.5 is Jeffreys' prior."""
+    weighted_weibull: dict[Literal["alpha", "shape", "lambda"], GammaPrior] = Field(default_factory=dict)
+    """Gamma priors for the weighted Weibull; those left out do not depend on the data's unit."""
+
+
+class Loss(Section):
+    linex: float = 1.0
+    """a in the LINEX loss: above 0, overestimating costs more than underestimating."""
+
+    @field_validator("linex")
+    @classmethod
+    def _not_zero(cls, a: float) -> float:
+        if a == 0:
+            raise ValueError("must not be 0; squared-error loss is always reported beside it")
+        return a
+
+
+class Mcmc(Section):
+    chains: Annotated[int, Field(ge=2, le=256)] = 16
+    draws: Annotated[int, Field(ge=20, le=100_000)] = 1000
+    """Draws kept from each chain."""
+    warmup: Annotated[int, Field(ge=0, le=100_000)] = 400
+
+
+class AnalysisSettings(Section):
+    sampling: Sampling = "unknown"
+    times: Annotated[tuple[PositiveFloat, ...], Field(max_length=50)] = ()
+    """Where to report reliability; by default, round times that span the data."""
+    confidence: Annotated[float, Field(ge=0.5, le=0.9999)] = 0.95
+    significance: Annotated[float, Field(gt=0, lt=0.5)] = 0.05
+    replicates: Annotated[int, Field(ge=19, le=1_000_000)] = 1999
+    seed: Annotated[int, Field(ge=0)] = 0
+    models: Annotated[tuple[ModelName, ...], Field(min_length=1)] = get_args(ModelName)
+    known: Known = Known()
+    parent: Parent | None = None
+    priors: Priors = Priors()
+    loss: Loss = Loss()
+    mcmc: Mcmc = Mcmc()
