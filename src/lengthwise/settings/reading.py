@@ -1,7 +1,99 @@
-"""The sidecar keys that say how a file is read."""
+"""The sidecar keys that say how a file is read. Each settles one thing that a file can leave open."""
+
+import datetime
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, PositiveFloat, field_validator, model_validator
 
 from lengthwise.settings.base import Section
 
 
+def _as_text(value: Any) -> Any:
+    """YAML turns an unquoted yes, 2024 or 2024-01-31 into a type of its own; a cell holds text."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return str(value) if isinstance(value, int | float | datetime.date) else value
+
+
+Text = Annotated[
+    str, BeforeValidator(_as_text, json_schema_input_type=str | int | float | bool | datetime.date)
+]
+
+
+class Columns(Section):
+    """Each a header, a position counted from 1, or `none` to keep a column from being recognised."""
+
+    time: Text | None = None
+    """Also `all`: every cell of the file is a lifetime."""
+    status: Text | None = None
+    count: Text | None = None
+    lower: Text | None = None
+    upper: Text | None = None
+    entry: Text | None = None
+    group: Text | None = None
+    start: Text | None = None
+    end: Text | None = None
+    failures: Text | None = None
+    """Times of failure; beside a time column, the number of units that failed then."""
+    suspensions: Text | None = None
+    """Times of suspension; beside a time column, the number of units suspended then."""
+
+
+class Rounding(Section):
+    """The step to which times were rounded, under the key that says which way."""
+
+    nearest: PositiveFloat | None = None
+    up: PositiveFloat | None = None
+    down: PositiveFloat | None = None
+
+    @model_validator(mode="after")
+    def _one_way(self) -> Self:
+        if [self.nearest, self.up, self.down].count(None) != 2:
+            raise ValueError("give one step: 5, {up: 5} or {down: 5}")
+        return self
+
+
+class Below(Section):
+    below: PositiveFloat
+    """A life recorded as 0 was shorter than this."""
+
+
 class ReadingSettings(Section):
-    sheet: str | None = None
+    sheet: Text | None = None
+    columns: Columns = Columns()
+    event: Annotated[tuple[Text, ...], Field(min_length=1)] | None = None
+    """The status values that mean "it happened"; any other means that the unit was still running."""
+    encoding: Text | None = None
+    """The code page of a text file that is not Unicode, such as cp1250."""
+    separator: Literal["comma", "semicolon", "tab", "bar", "space", "none"] | None = None
+    decimal: Literal["point", "comma"] | None = None
+    date_order: Literal["day-first", "month-first", "year-first"] | None = None
+    study_end: datetime.datetime | datetime.date | None = None
+    """The date at which units with no end date were still running."""
+    zero_times: Literal["drop"] | Below | None = None
+    rounding: Rounding | None = None
+    """Turns each exact time into the interval that it was rounded from."""
+
+    @field_validator("event", mode="before", json_schema_input_type=list[Text] | Text | None)
+    @classmethod
+    def _one_event(cls, value: Any) -> Any:
+        return value if value is None or isinstance(value, list | tuple) else [value]
+
+    @field_validator("rounding", mode="before", json_schema_input_type=PositiveFloat | Rounding | None)
+    @classmethod
+    def _nearest(cls, value: Any) -> Any:
+        return value if value is None or isinstance(value, dict | Rounding) else {"nearest": value}
+
+    @field_validator("separator", "decimal", mode="before")
+    @classmethod
+    def _named(cls, value: Any) -> Any:
+        names = {",": "comma", ".": "point", ";": "semicolon", "\t": "tab", "|": "bar", " ": "space"}
+        return names.get(value, value) if isinstance(value, str) else value
+
+    @field_validator("study_end", mode="before")
+    @classmethod
+    def _written_date(cls, value: Any) -> Any:
+        # pydantic would take a bare 2024 for seconds since 1970.
+        if isinstance(value, int | float) or (isinstance(value, str) and "-" not in value):
+            raise ValueError("write the date as 2024-12-31")
+        return value
