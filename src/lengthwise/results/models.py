@@ -20,8 +20,8 @@ class GoodnessOfFit(Record):
 
 
 class Hazard(Record):
-    shape: Literal["constant", "increasing", "decreasing", "hump", "bathtub", "decreasing-hump"]
-    """A hump rises and then falls; decreasing-hump falls first as well."""
+    shape: Literal["constant", "increasing", "decreasing", "hump", "bathtub"]
+    """A hump rises and then falls."""
     turning_point: Number
     """The age at the top of a hump or the bottom of a bathtub."""
 

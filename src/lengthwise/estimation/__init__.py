@@ -1,0 +1,1 @@
+"""Estimators: maximum likelihood and its intervals, moments, Bayes, and the nonparametric curves."""

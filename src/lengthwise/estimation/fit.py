@@ -1,0 +1,336 @@
+"""A maximum-likelihood fit, and the intervals that follow from it."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from lengthwise.distributions import PARENTS, Distribution, Family, family_named, quiet, weighted
+from lengthwise.distributions.families import coordinates
+from lengthwise.distributions.information import information, jacobian
+from lengthwise.errors import InputError, NoEstimateError
+from lengthwise.estimation import rounding
+from lengthwise.estimation.batch import Batch
+from lengthwise.estimation.likelihood import loglik, surface
+from lengthwise.estimation.profile import Kind, Profile, Target
+from lengthwise.estimation.search import Solution, obstacles, solve
+from lengthwise.sample import Array, Mask, Sample, Times
+
+BIAS = {"length-biased": 1, "area-biased": 2, "prevalent-cohort": 1}
+"""The exponent of the weight for each biased design."""
+
+
+@dataclass(frozen=True)
+class Interval:
+    """An estimate with its confidence limits. An open-ended limit is the end of the range."""
+
+    estimate: float
+    lower: float
+    upper: float
+    se: float = np.nan
+    """By the delta method, from the observed information."""
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    family: Family = field(repr=False)
+    sample: Sample
+    solution: Solution = field(repr=False)
+    confidence: float = 0.95
+    known: tuple[str, ...] = ()
+    of_population: bool = False
+    """The distribution and the lives are those of the population behind a biased sample."""
+
+    @property
+    def model(self) -> str:
+        return (self.family.parent if self.of_population and self.family.parent else self.family).name
+
+    @property
+    def status(self) -> str:
+        return self.solution.status
+
+    @property
+    def reason(self) -> str | None:
+        return self.solution.reason
+
+    @property
+    def loglik(self) -> float:
+        return self.solution.loglik
+
+    @cached_property
+    def parameters(self) -> dict[str, float]:
+        values = {name: float(value) for name, value in self.family.parameters(self.solution.theta).items()}
+        if "alpha" in values and self.solution.theta[2] >= self.family.grid[-1]:
+            values["alpha"] = np.inf
+        return values
+
+    @property
+    def paper_parameters(self) -> dict[str, float]:
+        return (family_named(self.model) if self.of_population else self.family).paper(self.parameters)
+
+    @cached_property
+    def distribution(self) -> Distribution:
+        return (self.family.population if self.of_population else self.family.law)(self.solution.theta)
+
+    @property
+    def _free(self) -> int:
+        return self.family.size - len(self.known)
+
+    @property
+    def aic(self) -> float:
+        return 2 * self._free - 2 * self.loglik
+
+    @property
+    def aicc(self) -> float:
+        """NaN where the sample is too small for the correction."""
+        spare = self.sample.n - self._free - 1
+        return self.aic + 2 * self._free * (self._free + 1) / spare if spare > 0 else np.nan
+
+    @property
+    def bic(self) -> float:
+        return self._free * float(np.log(self.sample.n)) - 2 * self.loglik
+
+    @cached_property
+    def batch(self) -> Batch:
+        """The sample for searches: binned, if it is large."""
+        return compact(self.sample)
+
+    @property
+    def _held(self) -> Mask:
+        return np.isin(["scale", *(axis.name for axis in self.family.axes)], self.known)
+
+    @quiet
+    def _invert(self, precision: Array) -> Array:
+        """The covariance of theta, within the directions that are free to vary."""
+        theta, size = self.solution.theta, self.family.size
+        basis = np.eye(size)
+        if self._held[0]:  # move the location so as to keep the scale
+            basis[0, 1:] = (
+                -(
+                    self.family.log_scale(theta + 1e-6 * basis[1:])
+                    - self.family.log_scale(theta - 1e-6 * basis[1:])
+                )
+                / 2e-6
+            )
+        basis = basis[:, ~self._held & (np.arange(size) < (2 if self.status == "boundary" else size))]
+        inner = basis.T @ precision @ basis
+        if not (np.isfinite(inner).all() and (np.linalg.eigvalsh(inner) > 0).all()):
+            return np.full((size, size), np.nan)
+        return basis @ np.linalg.inv(inner) @ basis.T
+
+    @cached_property
+    def _theta_covariance(self) -> Array:
+        return self._invert(-surface(self.family, self.solution.theta[None], self.batch).hessian[0])
+
+    @quiet
+    def covariance(self, expected: bool = False) -> Array:
+        """The covariance of the parameters, in their order, from the observed or expected information.
+
+        At a boundary, the third parameter is taken as fixed and its entries are NaN.
+        """
+        theta = self.solution.theta
+        if expected and not self.sample.complete:
+            raise NoEstimateError(
+                "The expected information depends on the censoring scheme, which is unknown."
+            )
+        inner = (
+            self._invert(self.sample.n * information(self.family, theta))
+            if expected
+            else self._theta_covariance
+        )
+        change = jacobian(self.family, theta)
+        matrix = change @ inner @ change.T
+        if self.status == "boundary":
+            matrix[2, :] = matrix[:, 2] = np.nan
+        return matrix
+
+    @cached_property
+    def rounding(self) -> rounding.Rounding | None:
+        return rounding.detect(self.sample)
+
+    @cached_property
+    def _unrounded(self) -> "Fit":
+        """The fit whose likelihood gives the intervals: coarse times count as the cells they stand for."""
+        found = self.rounding
+        if found and found.heavy and found.marks is None and not self.known:
+            with suppress(NoEstimateError):
+                sample = found.widened(self.sample.collapsed())
+                return replace(self, sample=sample, solution=solve(self.family, compact(sample)))
+        return self
+
+    def _profile(self, targets: Sequence[Target]) -> Profile:
+        kind, at = np.array([t.kind for t in targets]), np.array([t.at for t in targets], dtype=float)
+        return Profile(self.family, self.batch, kind, at, self._held, self.of_population)
+
+    def _starts(self) -> Array:
+        """The maximum, and points of a three-parameter ridge that may lead to a wider limit."""
+        theta, ridge = self.solution.theta[None], self.solution.ridge
+        if ridge is None:
+            return theta
+        drop = loglik(self.family, theta, self.batch) - loglik(self.family, ridge, self.batch)
+        near = ridge[2 * drop < special.chdtri(1, 1 - self.confidence)]
+        return np.concatenate([theta, near[[0, -1]]]) if len(near) else theta
+
+    def _limits(self, targets: Sequence[Target]) -> Array:
+        starts = self._starts()
+        shape = (2, len(starts), len(targets))
+        side, start, _ = np.indices(shape).reshape(3, -1)
+        theta = np.tile(self.solution.theta, (len(side), 1))
+        profile = self._profile(list(targets) * 2 * len(starts))
+        found = profile.limits(theta, starts[start], 2.0 * side - 1, self.confidence).reshape(shape)
+        return np.stack([np.fmin.reduce(found[0]), np.fmax.reduce(found[1])])
+
+    @quiet
+    def intervals(self, targets: Sequence[Target]) -> list[Interval]:
+        """Many intervals for little more than the cost of one."""
+        profile, theta = self._profile(targets), np.tile(self.solution.theta, (len(targets), 1))
+        estimate, slope = profile.value(theta), profile.slope(theta)
+        se = np.sqrt(np.einsum("ri,ij,rj->r", slope, self._theta_covariance, slope).clip(0))
+        # A known scale leaves no location to absorb a constraint on a life, so those are Wald limits.
+        wald = (profile.kind > Kind.SCALE) & self._held[0]
+        held = (profile.kind <= Kind.SCALE) & self._held[
+            np.where(profile.kind == Kind.AXIS, profile.at, 0).astype(int)
+        ]
+        limits = estimate + np.outer(
+            [-1, 1], special.ndtri(0.5 + self.confidence / 2) * np.where(held, 0.0, se)
+        )
+        searched = np.flatnonzero(~wald & ~held)
+        if len(searched):
+            limits[:, searched] = self._unrounded._limits([targets[i] for i in searched])
+        limits = np.stack([np.minimum(limits[0], estimate), np.maximum(limits[1], estimate)])
+        return [
+            self._interval(target, *values)
+            for target, *values in zip(targets, estimate, *limits, np.where(held, 0.0, se), strict=True)
+        ]
+
+    def _interval(self, target: Target, estimate: float, lower: float, upper: float, se: float) -> Interval:
+        """From the scale on which a target is searched to its own."""
+        values = np.array([estimate, lower, upper, estimate - 1e-6, estimate + 1e-6])
+        if target.kind == Kind.AXIS:
+            axis = self.family.axes[int(target.at) - 1]
+            values = axis.value(values)
+            values[0] = self.parameters[axis.name]
+            se = np.nan if self.status == "boundary" and target.at == 2 else se
+            values[1:3] = np.clip(values[1:3], *axis.limits)
+        elif target.kind == Kind.FAILED:
+            values = special.expit(-values)
+        else:
+            values = np.exp(values)
+            if np.isinf(estimate):
+                return Interval(np.inf, np.nan, np.inf)
+        lower, upper = np.sort(values[1:3]) if not np.isnan(values[1:3]).any() else values[1:3]
+        return Interval(
+            float(values[0]), float(lower), float(upper), float(se * abs(values[4] - values[3]) / 2e-6)
+        )
+
+    def parameter_target(self, name: str) -> Target:
+        if name not in self.family.names:
+            raise InputError(f"the {self.family.label} has the parameters {', '.join(self.family.names)}")
+        names = [axis.name for axis in self.family.axes]
+        return Target(Kind.SCALE) if name == "scale" else Target(Kind.AXIS, 1 + names.index(name))
+
+    def parameter(self, name: str) -> Interval:
+        return self.intervals([self.parameter_target(name)])[0]
+
+    def quantile(self, p: float) -> Interval:
+        """The age by which the share p has had the event: B10 is quantile(0.1)."""
+        return self.intervals([quantile_target(p)])[0]
+
+    def reliability(self, time: float) -> Interval:
+        """The chance of outliving `time`."""
+        return Interval(1.0, 1.0, 1.0, 0.0) if time == 0 else self.intervals([reliability_target(time)])[0]
+
+    def mean(self) -> Interval:
+        """The estimate is infinite where the fitted law has no mean."""
+        return self.intervals([Target(Kind.MEAN)])[0]
+
+
+def quantile_target(p: float) -> Target:
+    if not 0 < p < 1:
+        raise InputError(f"p must lie between 0 and 1, not {p}")
+    return Target(Kind.QUANTILE, float(special.logit(p)))
+
+
+def reliability_target(time: float) -> Target:
+    if not 0 < time < np.inf:
+        raise InputError(f"time must be finite and not negative, not {time}")
+    return Target(Kind.FAILED, float(np.log(time)))
+
+
+def compact(sample: Sample) -> Batch:
+    """The sample as a batch fit for searches, made once however many models ask."""
+    if "_compact" not in vars(sample):
+        vars(sample)["_compact"] = Batch.of(sample.collapsed()).compressed()
+    return vars(sample)["_compact"]
+
+
+@quiet
+def _solve_known(family: Family, sample: Sample, name: str, value: float) -> Solution:
+    """The maximum with the shape or the scale held at a value."""
+    if name not in family.names or family.size == 1:
+        raise InputError(f"the {family.label} has no {name} that could be held while the rest is fitted")
+    data = Batch.of(sample.collapsed())
+    for blocked, reason in obstacles(family, data)[:2]:
+        if blocked[0]:
+            raise NoEstimateError(reason)
+    centre = np.exp(data.extreme(("exact", "right", "left", "interval"), family.sign >= 0)[0])
+    guess = {"scale": centre, "alpha": 1.0, "q": 0.0, "shape": family.axes[0].limits[0] + 1}
+    theta = coordinates(family, {n: guess[n] for n in family.names} | {name: value})
+    if name == "shape":
+        theta[0] = np.log(centre)
+    starts = np.tile(theta, (max(len(family.grid), 1), 1))
+    starts[:, 2:] = np.reshape(family.grid, (len(starts), -1))
+    target = Target(Kind.SCALE) if name == "scale" else Target(Kind.AXIS, 1)
+    kind, at = np.full(len(starts), target.kind), np.full(len(starts), target.at)
+    profile = Profile(family, compact(sample), kind, at, np.zeros(family.size, dtype=bool))
+    found, summit = profile.best(profile.value(np.tile(theta, (len(starts), 1))), starts, tolerance=1e-11)
+    best = int(summit.value.argmax())
+    low, high = family.bounds
+    theta = found[best]
+    if not summit.converged[best] or not low[1] < theta[1] < high[1]:
+        raise NoEstimateError(f"With the {name} held at {value:g}, the likelihood has no peak.")
+    top = float(loglik(family, theta[None], data)[0])
+    if family.grid and summit.value[-1] >= summit.value[best] - 1e-7 and found[-1, 2] >= high[2]:
+        theta = found[-1]
+    if family.grid and not low[2] + 1e-3 < theta[2] < high[2]:
+        return Solution(theta, top, "boundary", f"The likelihood is highest at a limit of {family.names[2]}.")
+    return Solution(theta, top)
+
+
+def fit(
+    x: Times,
+    model: str = "weibull",
+    *,
+    confidence: float = 0.95,
+    shape: float | None = None,
+    scale: float | None = None,
+    sampling: str = "unknown",
+) -> Fit:
+    """Fit a model by maximum likelihood, or raise NoEstimateError with the reason why there is no fit.
+
+    `shape` or `scale` holds that parameter at a known value. With a biased `sampling`, the model is
+    that of the population, and so are the fit's distribution and lives.
+    """
+    sample, family = Sample.of(x), family_named(model)
+    if not 0 < confidence < 1:
+        raise InputError(f"confidence must lie between 0 and 1, not {confidence}")
+    if sampling in BIAS:
+        if model not in PARENTS:
+            raise InputError(f"with {sampling} sampling, the model must be one of {', '.join(PARENTS)}")
+        family = weighted(model, BIAS[sampling], sampling == "prevalent-cohort")
+        if family.prevalent and sample.truncated:  # this likelihood is not conditional on entry
+            sample = Sample(sample.lower, sample.upper, sample.count)
+    elif sampling not in ("unknown", "unbiased"):
+        raise InputError(f"sampling must be unknown, unbiased, {', '.join(BIAS)}; not {sampling!r}")
+    known = {name: value for name, value in (("shape", shape), ("scale", scale)) if value is not None}
+    if len(known) > 1:
+        raise InputError(
+            "give the shape or the scale, not both; distribution() makes a law that is fully known"
+        )
+    solution = (
+        _solve_known(family, sample, *next(iter(known.items()))) if known else solve(family, Batch.of(sample))
+    )
+    return Fit(family, sample, solution, confidence, tuple(known), sampling in BIAS)

@@ -1,0 +1,120 @@
+"""Recognising times that were rounded, and the intervals that such times stand for."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from lengthwise.distributions import quiet
+from lengthwise.sample import Array, Sample
+
+# Ties are heavy when the chance that two events tie, times the root of their number, is above
+# this: a tie then makes a step in the empirical curve that rivals its sampling error.
+HEAVY = 0.12
+
+
+@dataclass(frozen=True)
+class Rounding:
+    """Times recorded as origin + j step, for whole j >= 0, or at `marks` if they lie on no such grid."""
+
+    step: float
+    origin: float
+    heavy: bool
+    ceiling: float = np.inf
+    """No event could be seen after this time, the end of the study."""
+    digits: int = 0
+    """The significant digits kept, where they are coarser than the step for large times."""
+    below: float = 0.5
+    """The share of a step by which a true time may lie below its record: 1 when rounded up."""
+    marks: Array | None = None
+
+    def directions(self) -> list["Rounding"]:
+        """Rounding to the nearest, up and down."""
+        return [replace(self, below=below) for below in (0.5, 1.0, 0.0)]
+
+    def _neighbours(self, t: Array) -> tuple[Array, Array]:
+        """The recordable times on either side of t."""
+        if self.marks is not None:
+            i = np.searchsorted(self.marks, t, side="right")
+            return np.r_[-np.inf, self.marks][i], np.r_[self.marks, np.inf][i]
+        step: Array | float = self.step
+        if self.digits:
+            step = np.maximum(step, 10 ** (np.floor(np.log10(t)) - self.digits + 1))
+        origin = 0.0 if self.digits else self.origin
+        j = np.floor((t - origin) / step)
+        early = t < self.origin
+        return np.where(early, -np.inf, origin + j * step), np.where(
+            early, self.origin, origin + (j + 1) * step
+        )
+
+    def _edge(self, before: Array, after: Array) -> Array:
+        between = after - self.below * (after - before)
+        return np.where(np.isinf(before), 0.0, np.where(np.isinf(after), np.inf, between))
+
+    @quiet
+    def record(self, t: Array) -> Array:
+        """What would be written down for the true times t. Nothing is rounded to zero."""
+        before, after = self._neighbours(t)
+        return np.where(t > self._edge(before, after), after, before)
+
+    @quiet
+    def cell(self, recorded: Array) -> tuple[Array, Array]:
+        """The true times that each record stands for."""
+        nudge = self.step / 4
+        lower, upper = (self._edge(*self._neighbours(recorded + side * nudge)) for side in (-1, 1))
+        # The last mark stands for as much above it as below.
+        upper = np.where(np.isinf(upper), recorded + np.maximum(recorded - lower, nudge), upper)
+        return lower, np.where(lower < self.ceiling * (1 - 1e-9), np.minimum(upper, self.ceiling), upper)
+
+    def widened(self, sample: Sample) -> Sample:
+        """The sample with each exact time replaced by its cell."""
+        lower, upper = sample.lower.copy(), sample.upper.copy()
+        lower[sample.exact], upper[sample.exact] = self.cell(sample.lower[sample.exact])
+        entry = np.minimum(sample.entry, upper - self.step / 4).clip(0)
+        entry = np.where(sample.exact, entry, sample.entry)
+        return Sample(np.maximum(lower, entry), upper, sample.count, entry).collapsed()
+
+
+def _step(values: Array) -> float | None:
+    """The largest step on whose grid the sorted values all lie, allowing for their last decimal."""
+    gaps = np.diff(values)
+    for parts in range(1, 11):
+        steps = np.r_[0, np.cumsum(np.round(gaps * parts / gaps.min()))]
+        step = (values[-1] - values[0]) / steps[-1]
+        if np.abs(values - values[0] - steps * step).max() < (0.03 if len(values) > 12 else 1e-6) * step:
+            return float(step)
+    return None
+
+
+def _digits(values: Array, step: float) -> int:
+    """The significant digits kept, if that explains why the large values skip most of the grid."""
+    decade = np.floor(np.log10(values) + 1e-12)
+    for digits in (1, 2, 3, 4):
+        unit = 10 ** (decade - digits + 1)
+        if np.abs(values / unit - np.round(values / unit)).max() < 1e-6:
+            decimal = abs(np.log10(step) - round(np.log10(step))) < 1e-6
+            return digits if decimal and np.sum(unit > 2 * step) >= 3 else 0
+    return 0
+
+
+def detect(sample: Sample) -> Rounding | None:
+    """How the exact times were rounded, if ties among them show that they were."""
+    sample = sample.collapsed()
+    values, which = np.unique(sample.lower[sample.exact], return_inverse=True)
+    counts = np.bincount(which, sample.count[sample.exact])
+    events, pairs = counts.sum(), np.sum(counts * (counts - 1)) / 2
+    if pairs == 0 or len(values) < 2:
+        return None
+    crowded = 2 * pairs / (events * (events - 1)) * np.sqrt(events) > HEAVY
+    last = sample.lower[sample.right].max(initial=0.0)
+    ceiling = float(last) if last >= values[-1] else np.inf
+    step = _step(values)
+    if step is None:
+        if not (crowded and pairs >= 10):
+            return None
+        return Rounding(
+            float(np.diff(values, prepend=0).min()), float(values[0]), True, ceiling, marks=values
+        )
+    deviation = np.sqrt(np.average((values - np.average(values, weights=counts)) ** 2, weights=counts))
+    origin = values[0] - step * np.floor(values[0] / step - 0.1)
+    heavy = crowded and (pairs >= 10 or step > 0.15 * deviation)
+    return Rounding(step, float(min(origin, values[0])), bool(heavy), ceiling, _digits(values, step))
