@@ -1,0 +1,186 @@
+"""The document model, from which the HTML, the PDF and the CSV tables are all made.
+
+A string is always shown as it stands, so a user's text may go anywhere. The exceptions are `Math`
+and `Formula`, which hold Typst source and must be written by us.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+Tone = Literal["plain", "good", "warning", "bad", "muted"]
+Value = float | str | None
+
+
+@dataclass(frozen=True)
+class Strong:
+    text: str
+
+
+@dataclass(frozen=True)
+class Code:
+    """A file name, a setting or a hash."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Math:
+    """Typst mathematics within a line, without the dollar signs."""
+
+    source: str
+
+
+@dataclass(frozen=True)
+class Link:
+    """To a file beside the report. The PDF travels alone, so it shows only the text."""
+
+    text: str
+    target: str
+
+
+Text = str | Sequence[str | Strong | Code | Math | Link]
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: Text
+    small: bool = False
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Callout:
+    """A boxed statement that must not be missed."""
+
+    title: str
+    paragraphs: Sequence[Text] = ()
+    tone: Tone = "plain"
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[Text]
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labels down the left, each with its text."""
+
+    items: Sequence[tuple[str, Text]]
+
+
+@dataclass(frozen=True)
+class Card:
+    label: str
+    value: str
+    unit: str = ""
+    lines: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Cards:
+    """Headline numbers, side by side."""
+
+    items: Sequence[Card]
+
+
+@dataclass(frozen=True)
+class Formula:
+    """Typst mathematics on a line of its own; the HTML gets it as MathML."""
+
+    source: str
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Lines to be copied into a file."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Cell:
+    text: str
+    value: Value = None
+    """What the CSV holds, at full precision; by default the text."""
+    detail: str = ""
+    """A smaller second line, such as an interval."""
+    extra: Mapping[str, Value] = field(default_factory=dict)
+    """Further CSV columns, each named by the header and the key. Without any, the detail is one."""
+    tone: Tone = "plain"
+    strong: bool = False
+    colour: str = ""
+    """Of a swatch before the text, as #rrggbb."""
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    """The stem of its CSV file, unique in the document."""
+    caption: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Cell | str]]
+    notes: Sequence[Text] = ()
+    prose: Sequence[int] = (0,)
+    """The columns that hold words: they are set flush left and may wrap."""
+
+    @cached_property
+    def cells(self) -> list[list[Cell]]:
+        if any(len(row) != len(self.header) for row in self.rows):
+            raise ValueError(f"a row of the table {self.name} does not match its header")
+        return [[Cell(c) if isinstance(c, str) else c for c in row] for row in self.rows]
+
+
+@dataclass(frozen=True)
+class Figure:
+    name: str
+    """The stem of its SVG file in figures/."""
+    caption: str
+    """The first sentence also serves readers who cannot see the figure."""
+
+
+@dataclass(frozen=True)
+class Figures:
+    """Small figures, two to a row where there is room."""
+
+    items: Sequence[Figure]
+
+
+Block = Paragraph | Heading | Callout | Bullets | Facts | Cards | Formula | Listing | Table | Figure | Figures
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    subtitle: Text = ""
+    summary: Sequence[Block] = ()
+    """The first screen. In the PDF it is page one, shrunk if need be to remain one page."""
+    sections: Sequence[Section] = ()
+    appendix: Sequence[Section] = ()
+    """Detail: folded in the HTML, and at the back of the PDF."""
+    links: Sequence[Link] = ()
+    """At the head of the HTML."""
+    footer: str = ""
+
+    def blocks(self) -> Iterator[Block]:
+        """Every block in reading order, with grouped figures taken singly."""
+        for blocks in (self.summary, *(s.blocks for s in (*self.sections, *self.appendix))):
+            for block in blocks:
+                yield from block.items if isinstance(block, Figures) else [block]
+
+    def label(self, block: Table | Figure) -> str:
+        """Such as "Table 3"."""
+        names = [b.name for b in self.blocks() if isinstance(b, Table | Figure) and type(b) is type(block)]
+        return f"{type(block).__name__} {names.index(block.name) + 1}"

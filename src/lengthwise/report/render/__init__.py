@@ -1,0 +1,22 @@
+"""A document as files."""
+
+from pathlib import Path
+
+from lengthwise.report.document import Document, Figure, Table
+from lengthwise.report.render import html, pdf, tables
+
+
+def write(document: Document, folder: Path) -> None:
+    """Write report.html, report.pdf and tables/*.csv, taking each figure from figures/NAME.svg."""
+    figures = {
+        block.name: (folder / "figures" / f"{block.name}.svg").read_text(encoding="utf-8")
+        for block in document.blocks()
+        if isinstance(block, Figure)
+    }
+    files = {"report.html": html.render(document, figures), "report.pdf": pdf.render(document, figures)}
+    for block in document.blocks():
+        if isinstance(block, Table):
+            files[f"tables/{block.name}.csv"] = tables.render(block)
+    (folder / "tables").mkdir(parents=True, exist_ok=True)
+    for name, content in files.items():
+        (folder / name).write_bytes(content)

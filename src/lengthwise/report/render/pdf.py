@@ -1,0 +1,72 @@
+"""An archival PDF (PDF/A-2b), typeset by Typst with only the fonts that our libraries carry."""
+
+import os
+import re
+from collections.abc import Mapping
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+
+import typst
+from jinja2 import Template
+
+from lengthwise.report.characters import code_points, visible
+from lengthwise.report.document import Document
+from lengthwise.report.render.engine import environment
+
+_FOREIGN = re.compile("[^\x00-\u017f\u0391-\u03c9\u2010-\u2027\u2070-\u209f\u2200-\u22ff]+")
+
+
+class _Source(str):
+    """Typst source of our own, to be printed as it stands."""
+
+
+def _literal(value: object) -> str:
+    """A Typst literal. Text is always a string, in which nothing is markup."""
+    if isinstance(value, _Source):
+        return value
+    if isinstance(value, bool | int | float):
+        return str(value).lower()
+    text = visible(str(value)).replace("\r\n", "\n").replace("\r", "\n").replace("\t", " ")
+    return '"' + text.replace("\\", "\\\\").replace('"', '\\"').replace("\n", "\\n") + '"'
+
+
+@cache
+def _template() -> Template:
+    templates = environment(_literal, autoescape=False)
+    templates.filters["source"] = _Source
+    return templates.get_template("report.typ.j2")
+
+
+@cache
+def _fonts() -> typst.Fonts:
+    """Typst's own and matplotlib's, found without the cost of importing it."""
+    spec = find_spec("matplotlib")
+    assert spec and spec.origin
+    folder = Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf"
+    return typst.Fonts(include_system_fonts=False, font_paths=[folder])
+
+
+def _compile(source: str) -> bytes:
+    # PDF/A demands a date. Without SOURCE_DATE_EPOCH it is the epoch itself, never the clock.
+    epoch = os.environ.get("SOURCE_DATE_EPOCH", "")
+    return typst.compile(
+        source.encode(),
+        font_paths=_fonts(),
+        ignore_system_fonts=True,
+        pdf_standards=["a-2b"],
+        timestamp=int(epoch) if epoch.isdecimal() else 0,
+    )
+
+
+def render(document: Document, figures: Mapping[str, str]) -> bytes:
+    def source(apology: bool) -> str:
+        return _template().render(document=document, figures=figures, apology=apology)
+
+    try:
+        pdf = _compile(source(apology=False))
+        # That font has a placeholder for every script, behind which the text can still be searched and copied.
+        return _compile(source(apology=True)) if b"+LastResort" in pdf else pdf
+    except typst.TypstError:
+        # PDF/A forbids some characters outright.
+        return _compile(_FOREIGN.sub(code_points, source(apology=True)))

@@ -1,0 +1,39 @@
+"""A table as CSV: numbers in full, and text that no spreadsheet will run."""
+
+import csv
+import io
+import re
+from collections.abc import Mapping
+
+from lengthwise.report.characters import visible
+from lengthwise.report.document import Cell, Table, Value
+from lengthwise.report.numbers import MISSING
+
+_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
+_NUMBER = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?")
+
+
+def _field(value: Value) -> str:
+    if value is None or value == MISSING:
+        return ""
+    if not isinstance(value, str):
+        return str(value) if isinstance(value, int) else repr(float(value))
+    # The apostrophe is the spreadsheets' own mark for "this is text".
+    return ("'" if _FORMULA.match(value) and not _NUMBER.fullmatch(value) else "") + visible(value)
+
+
+def _extra(cell: Cell) -> Mapping[str, Value]:
+    return cell.extra or ({"note": cell.detail} if cell.detail else {})
+
+
+def render(table: Table) -> bytes:
+    columns: list[list[Value]] = []
+    for j, header in enumerate(table.header):
+        cells = [row[j] for row in table.cells]
+        columns.append([header, *(c.text if c.value is None else c.value for c in cells)])
+        for key in dict.fromkeys(key for c in cells for key in _extra(c)):
+            columns.append([f"{header} {key}", *(_extra(c).get(key) for c in cells)])
+    out = io.StringIO()
+    csv.writer(out).writerows(map(_field, row) for row in zip(*columns, strict=True))
+    # Excel needs the byte-order mark to read anything beyond ASCII.
+    return out.getvalue().encode("ascii" if out.getvalue().isascii() else "utf-8-sig")

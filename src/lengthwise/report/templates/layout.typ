@@ -1,0 +1,123 @@
+// How each kind of block looks. report.typ.j2 calls these with the document's content.
+#let ink = rgb("#1c2530")
+#let grey = rgb("#5b6672")
+#let rule = rgb("#d5dae0")
+#let accent = rgb("#17456b")
+#let tones = (plain: ink, good: rgb("#1a6b45"), warning: rgb("#8a5a00"), bad: rgb("#a82a1e"), muted: grey)
+#let boxes = (
+  plain: (accent, rgb("#eef3f8")),
+  muted: (grey, rgb("#f4f6f8")),
+  good: (tones.good, rgb("#edf6f1")),
+  warning: (rgb("#c98a0a"), rgb("#fdf6e5")),
+  bad: (tones.bad, rgb("#fbefed")),
+)
+
+#let fallbacks = ("DejaVu Sans", "Last Resort High-Efficiency")
+
+#let small(body) = text(size: 0.86em, fill: grey, body)
+#let code(body) = text(font: ("DejaVu Sans Mono", ..fallbacks), size: 0.76em, body)
+
+// A word longer than its place may break anywhere, rather than run off the page.
+#let breakable(limit, body) = {
+  show regex("\\S{" + str(limit) + ",}"): word => word.text.clusters().map(box).join()
+  body
+}
+
+#let report(title, footer, body) = {
+  set document(title: title)
+  set text(font: ("Libertinus Serif", ..fallbacks), size: 10.5pt, fill: ink, lang: "en", region: "gb")
+  set text(hyphenate: false, ligatures: false, number-type: "lining")
+  set par(leading: 0.56em, spacing: 0.9em)
+  set page(paper: "a4", margin: (x: 19mm, top: 17mm, bottom: 21mm), footer: context small(
+    grid(columns: (1fr, auto), gutter: 1em, footer, counter(page).display("1 of 1", both: true)),
+  ))
+  show heading.where(level: 1): set text(size: 14pt, fill: accent)
+  show heading.where(level: 1): set block(above: 1.6em, below: 0.8em)
+  show heading.where(level: 2): set text(size: 11pt)
+  show heading.where(level: 2): set block(above: 1.4em, below: 0.7em)
+  breakable(65, body)
+}
+
+// Too much for one page is set wider and scaled down, so that the lines still fill the width.
+#let first-page(title, subtitle, body) = layout(size => {
+  let at(factor) = block(width: size.width / factor, {
+    block(below: 0.8em, breakable(40, text(size: if title.len() > 90 { 15pt } else { 21pt }, weight: "bold", fill: accent, title)))
+    text(fill: grey, subtitle)
+    body
+  })
+  let factor = 1.0
+  while factor > 0.1 and measure(at(factor)).height * factor > size.height { factor *= 0.96 }
+  if factor == 1.0 { at(1.0) } else { scale(factor * 100%, origin: top + left, reflow: true, at(factor)) }
+})
+
+#let callout(tone, title, lead, ..paragraphs) = block(
+  width: 100%, fill: boxes.at(tone).last(), stroke: (left: 2.5pt + boxes.at(tone).first()), inset: (x: 9pt, y: 8pt),
+  {
+    set par(spacing: 0.65em)
+    set text(size: if lead { 1em } else { 0.94em })
+    if title != "" { block(sticky: true, below: 0.65em, text(size: if lead { 1.2em } else { 1em }, weight: "bold", title)) }
+    paragraphs.pos().map(par).join()
+  },
+)
+
+#let card(label, value, unit, ..lines) = {
+  set par(spacing: 0.55em, leading: 0.45em)
+  par(text(size: 0.92em, weight: "semibold", label))
+  par[#text(size: 1.7em, weight: "bold", fill: accent, value) #breakable(28, unit)]
+  lines.pos().map(line => par(small(line))).join()
+}
+#let cards(..items) = grid(columns: (1fr,) * items.pos().len(), inset: 8pt, stroke: 0.6pt + rule, ..items)
+
+#let facts(..items) = grid(columns: (28mm, 1fr), column-gutter: 3mm, row-gutter: 0.85em, ..items)
+#let listing(lines) = block(width: 100%, fill: boxes.muted.last(), inset: 8pt, code(lines))
+
+#let picture(label, caption, svg) = block(breakable: false, width: 100%, above: 1.1em, below: 1.1em, {
+  align(center, image(bytes(svg), format: "svg", alt: caption))
+  v(-0.5em)
+  small[#text(fill: ink, weight: "bold", label + ".") #caption]
+})
+#let pictures(..items) = for pair in items.pos().chunks(2) {
+  block(breakable: false, above: 1.3em, grid(columns: (1fr, 1fr), gutter: 6mm, ..pair))
+}
+
+#let cell(body, detail, tone, bold, colour) = {
+  if colour != "" { box(width: 0.6em, height: 0.6em, radius: 1pt, fill: rgb(colour)); h(0.4em) }
+  text(fill: tones.at(tone), weight: if bold { "bold" } else { "regular" }, body)
+  if detail != "" { linebreak(); small(detail) }
+}
+
+#let data-table(label, caption, header, prose, notes, ..cells) = {
+  let cells = cells.pos()
+  let n = header.len()
+  block(breakable: cells.len() > 14 * n, width: 100%, above: 1.3em, below: 1.3em, {
+    block(sticky: true, below: 0.6em, text(size: 0.94em)[#strong(label + ".") #caption])
+    set text(size: if n > 7 { 8.5pt } else { 9pt })
+    set par(leading: 0.42em)
+    layout(size => {
+      // Numbers get the width that they need and words share the rest; what is spare goes to all alike.
+      let need = range(n).map(j => 9pt + calc.max(
+        ..header.at(j).split(" ").map(word => calc.min(measure(strong(word)).width, 30mm)),
+        measure(stack(..cells.slice(calc.min(j, cells.len())).chunks(n).map(row => row.first()))).width,
+      ))
+      let words = prose.map(j => need.at(j)).sum(default: 0pt)
+      let room = calc.max(size.width - need.sum() + words, calc.min(words, 26mm * prose.len()))
+      let roots = prose.map(j => calc.sqrt(need.at(j).pt())).sum(default: 0)
+      let widths = if need.sum() <= size.width {
+        need.map(width => width + (size.width - need.sum()) / n)
+      } else {
+        range(n).map(j => if j in prose { room * calc.sqrt(need.at(j).pt()) / roots } else { need.at(j) })
+      }
+      let factor = calc.min(1, size.width / widths.sum())
+      set text(size: factor * 1em)
+      breakable(32, table(
+        columns: widths.map(width => width * factor),
+        inset: (x: 4pt * factor, y: 3.6pt),
+        align: (x, y) => (if x in prose { left } else { right }) + (if y == 0 { bottom } else { top }),
+        stroke: (x, y) => (top: if y == 0 { 0.8pt + ink } else if y == 1 { 0.5pt + ink } else { 0.4pt + rule }, bottom: 0.5pt + ink),
+        table.header(..header.map(strong)),
+        ..cells.map(table.cell.with(breakable: false)),
+      ))
+    })
+    for note in notes { block(above: 0.7em, text(size: 8.8pt, fill: grey, note)) }
+  })
+}
