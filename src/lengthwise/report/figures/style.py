@@ -35,6 +35,9 @@ WIDE = (5.2, 2.6)
 
 _FONT = 8.0
 _CHARACTER = 0.62 * _FONT / 72  # a generous mean width, in inches
+_DEFAULTS: dict[Any, Any] = {
+    key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"
+}
 _STYLE: dict[Any, Any] = {
     "font.family": "DejaVu Sans",
     "font.size": _FONT,
@@ -143,10 +146,8 @@ def _lay_out(figure: Figure, axes: Axes, x_label: str, y_label: str, plot_height
 @contextmanager
 def canvas(path: Path, x_label: str, y_label: str, size: tuple[float, float] = PANEL) -> Iterator[Axes]:
     """One set of axes, saved to `path` on leaving. A user's matplotlibrc has no effect inside."""
-    defaults = {key: value for key, value in dict.items(matplotlib.rcParamsDefault) if key != "backend"}
     with matplotlib.rc_context(), warnings.catch_warnings(), np.errstate(all="ignore"):
-        dict.update(matplotlib.rcParams, defaults)
-        matplotlib.rcParams.update(_STYLE)
+        matplotlib.rcParams.update(_DEFAULTS | _STYLE)
         warnings.filterwarnings("ignore", "Glyph .* missing|.*does not support")
         figure = Figure(size, dpi=72)
         axes = figure.add_axes((0, 0, 1, 1))

@@ -59,14 +59,26 @@ def _compile(source: str) -> bytes:
     )
 
 
+def _has_placeholders(pdf: bytes) -> bool:
+    """The Last Resort font has a sign for every script, behind which the text can still be copied."""
+    return b"+LastResort" in pdf
+
+
+def _in_figure(run: re.Match[str]) -> str:
+    """In a figure, one character from Last Resort would turn its whole label into placeholders."""
+    return "\ufffd" * len(run[0]) if _has_placeholders(_compile("#" + _literal(run[0]))) else run[0]
+
+
 def render(document: Document, figures: Mapping[str, str]) -> bytes:
-    def source(apology: bool) -> str:
+    def source(figures: Mapping[str, str], apology: bool) -> str:
         return _template().render(document=document, figures=figures, apology=apology)
 
     try:
-        pdf = _compile(source(apology=False))
-        # That font has a placeholder for every script, behind which the text can still be searched and copied.
-        return _compile(source(apology=True)) if b"+LastResort" in pdf else pdf
+        pdf = _compile(source(figures, apology=False))
+        if not _has_placeholders(pdf):
+            return pdf
+        legible = {name: _FOREIGN.sub(_in_figure, svg) for name, svg in figures.items()}
+        return _compile(source(legible, apology=True))
     except typst.TypstError:
         # PDF/A forbids some characters outright.
-        return _compile(_FOREIGN.sub(code_points, source(apology=True)))
+        return _compile(_FOREIGN.sub(code_points, source(figures, apology=True)))
