@@ -7,13 +7,48 @@ __version__ = "0.1.0"
 
 # Each name is imported on first use, so that a workflow stage pays only for the libraries it needs.
 _HOMES = {
+    "Distribution": "distributions",
+    "Fit": "estimation.fit",
+    "NoEstimateError": "errors",
+    "distribution": "distributions",
+    "exponent_test": "checks.exponent",
+    "fisher_information": "distributions",
+    "fit": "estimation.fit",
+    "goodness_of_fit": "checks.goodness",
+    "known_parent_test": "checks.known_parent",
+    "length_bias_test": "checks.length_bias",
+    "nonparametric": "estimation.nonparametric",
+    "read": "pipeline.reading",
     "InputError": "errors",
     "Sample": "sample",
 }
-__all__ = ["InputError", "Sample"]
+__all__ = [
+    "Distribution",
+    "Fit",
+    "InputError",
+    "NoEstimateError",
+    "Sample",
+    "distribution",
+    "exponent_test",
+    "fisher_information",
+    "fit",
+    "goodness_of_fit",
+    "known_parent_test",
+    "length_bias_test",
+    "nonparametric",
+    "read",
+]
 
 if TYPE_CHECKING:
-    from lengthwise.errors import InputError
+    from lengthwise.checks.exponent import exponent_test
+    from lengthwise.checks.goodness import goodness_of_fit
+    from lengthwise.checks.known_parent import known_parent_test
+    from lengthwise.checks.length_bias import length_bias_test
+    from lengthwise.distributions import Distribution, distribution, fisher_information
+    from lengthwise.errors import InputError, NoEstimateError
+    from lengthwise.estimation.fit import Fit, fit
+    from lengthwise.estimation.nonparametric import nonparametric
+    from lengthwise.pipeline.reading import read
     from lengthwise.sample import Sample
 
 

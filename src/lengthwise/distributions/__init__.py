@@ -1,6 +1,5 @@
 """The families, their properties, and the table that lists them."""
 
-from lengthwise.distributions.law import Distribution, quiet
 from lengthwise.distributions.families import (
     FAMILIES,
     PAPER_MODELS,
@@ -11,6 +10,7 @@ from lengthwise.distributions.families import (
     weighted,
 )
 from lengthwise.distributions.information import fisher_information
+from lengthwise.distributions.law import Distribution, quiet
 
 __all__ = [
     "FAMILIES",

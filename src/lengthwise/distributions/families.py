@@ -7,7 +7,7 @@ parameter. The last axis of an array of theta holds the coordinates; the others 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -124,14 +124,14 @@ _SPREAD = Axis("shape", np.exp, np.log, -14.0, 7.0)
 _GAMMA_SHAPE = _shape_above(0.0, high=28.0)
 
 
-@cache
+@lru_cache(maxsize=64)
 def weighted(name: str, c: float, prevalent: bool = False) -> Family:
     """The named parent with its density weighted by t^c. Its parameters remain the parent's."""
     parent = FAMILIES[name]
     prefix = {1: "length-biased", 2: "area-biased"}.get(c, f"t^{c:g}-weighted")  # type: ignore[call-overload]
     names = f"{prefix}-{name}", f"{prefix} {parent.label}"
     if parent.sign:
-        axis = _shape_above(c if parent.sign < 0 else 0.0)
+        axis = _shape_above(max(-parent.sign * c, 0.0))
         family = _stacy(*names, axis, lambda shape: (parent.sign * shape, 1 + parent.sign * c / shape))
     elif name == "gamma":
         family = _stacy(*names, _GAMMA_SHAPE, lambda shape: (1.0, shape + c))

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from lengthwise.distributions.law import quiet
 from lengthwise.distributions.families import Family, coordinates, family_named
+from lengthwise.distributions.law import quiet
 from lengthwise.distributions.special import LOGIT_WEIGHTS, LOGITS
 from lengthwise.sample import Array
 

@@ -55,16 +55,17 @@ class Batch:
 
     @classmethod
     @quiet
-    def of(cls, sample: Sample) -> "Batch":
-        """One sample as a batch."""
-        repeats = sample.n != len(sample.lower)
+    def of(cls, sample: Sample, counts: Array | None = None) -> "Batch":
+        """One sample as a batch, or one copy of it for each row of `counts`."""
+        if counts is None and sample.n != len(sample.lower):
+            counts = sample.count[None]
         if sample.complete:
-            return cls(Block(np.log(sample.lower)[None], sample.count[None] if repeats else None))
+            return cls(Block(np.log(sample.lower)[None], counts))
 
         def block(rows: Mask, y: Array, end: Array | None = None) -> Block | None:
             if not rows.any():
                 return None
-            weight = sample.count[rows][None] if repeats else None
+            weight = None if counts is None else counts[:, rows]
             return Block(np.log(y[rows])[None], weight, None if end is None else np.log(end[rows])[None])
 
         return cls(

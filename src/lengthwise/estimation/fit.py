@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import special
@@ -19,8 +19,14 @@ from lengthwise.estimation.profile import Kind, Profile, Target
 from lengthwise.estimation.search import Solution, obstacles, solve
 from lengthwise.sample import Array, Mask, Sample, Times
 
-BIAS = {"length-biased": 1, "area-biased": 2, "prevalent-cohort": 1}
-"""The exponent of the weight for each biased design."""
+_BIAS = {"unknown": 0, "unbiased": 0, "length-biased": 1, "area-biased": 2, "prevalent-cohort": 1}
+
+
+def bias_of(sampling: str) -> int:
+    """The exponent c of the weight t^c that a design is known to apply."""
+    if sampling not in _BIAS:
+        raise InputError(f"sampling must be one of {', '.join(_BIAS)}; not {sampling!r}")
+    return _BIAS[sampling]
 
 
 @dataclass(frozen=True)
@@ -260,11 +266,10 @@ def reliability_target(time: float) -> Target:
     return Target(Kind.FAILED, float(np.log(time)))
 
 
+@lru_cache(maxsize=4)
 def compact(sample: Sample) -> Batch:
     """The sample as a batch fit for searches, made once however many models ask."""
-    if "_compact" not in vars(sample):
-        vars(sample)["_compact"] = Batch.of(sample.collapsed()).compressed()
-    return vars(sample)["_compact"]
+    return Batch.of(sample.collapsed()).compressed()
 
 
 @quiet
@@ -300,6 +305,19 @@ def _solve_known(family: Family, sample: Sample, name: str, value: float) -> Sol
     return Solution(theta, top)
 
 
+def posed(sample: Sample, model: str, sampling: str) -> tuple[Sample, Family]:
+    """The rows and the family whose likelihood a design calls for."""
+    family = family_named(model)
+    if not bias_of(sampling):
+        return sample, family
+    if model not in PARENTS:
+        raise InputError(f"with {sampling} sampling, the model must be one of {', '.join(PARENTS)}")
+    family = weighted(model, bias_of(sampling), sampling == "prevalent-cohort")
+    if family.prevalent and sample.truncated:  # this likelihood is not conditional on entry
+        sample = Sample(sample.lower, sample.upper, sample.count)
+    return sample, family
+
+
 def fit(
     x: Times,
     model: str = "weibull",
@@ -314,17 +332,9 @@ def fit(
     `shape` or `scale` holds that parameter at a known value. With a biased `sampling`, the model is
     that of the population, and so are the fit's distribution and lives.
     """
-    sample, family = Sample.of(x), family_named(model)
+    sample, family = posed(Sample.of(x), model, sampling)
     if not 0 < confidence < 1:
         raise InputError(f"confidence must lie between 0 and 1, not {confidence}")
-    if sampling in BIAS:
-        if model not in PARENTS:
-            raise InputError(f"with {sampling} sampling, the model must be one of {', '.join(PARENTS)}")
-        family = weighted(model, BIAS[sampling], sampling == "prevalent-cohort")
-        if family.prevalent and sample.truncated:  # this likelihood is not conditional on entry
-            sample = Sample(sample.lower, sample.upper, sample.count)
-    elif sampling not in ("unknown", "unbiased"):
-        raise InputError(f"sampling must be unknown, unbiased, {', '.join(BIAS)}; not {sampling!r}")
     known = {name: value for name, value in (("shape", shape), ("scale", scale)) if value is not None}
     if len(known) > 1:
         raise InputError(
@@ -333,4 +343,6 @@ def fit(
     solution = (
         _solve_known(family, sample, *next(iter(known.items()))) if known else solve(family, Batch.of(sample))
     )
-    return Fit(family, sample, solution, confidence, tuple(known), sampling in BIAS)
+    if not abs(family.log_scale(solution.theta)) < 700:
+        raise NoEstimateError("The likelihood peaks at a scale too extreme to be written as a number.")
+    return Fit(family, sample, solution, confidence, tuple(known), bool(bias_of(sampling)))

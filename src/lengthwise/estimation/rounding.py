@@ -10,6 +10,8 @@ from lengthwise.sample import Array, Sample
 # Ties are heavy when the chance that two events tie, times the root of their number, is above
 # this: a tie then makes a step in the empirical curve that rivals its sampling error.
 HEAVY = 0.12
+# Below this they move no statistic enough to matter, and the times count as unrounded.
+SLIGHT = 0.07
 
 
 @dataclass(frozen=True)
@@ -27,9 +29,9 @@ class Rounding:
     """The share of a step by which a true time may lie below its record: 1 when rounded up."""
     marks: Array | None = None
 
-    def directions(self) -> list["Rounding"]:
-        """Rounding to the nearest, up and down."""
-        return [replace(self, below=below) for below in (0.5, 1.0, 0.0)]
+    def directions(self, latest: float) -> list["Rounding"]:
+        """Rounding to the nearest, up, and (unless the latest event is at the very end) down."""
+        return [replace(self, below=below) for below in (0.5, 1.0, 0.0)[: 3 if latest < self.ceiling else 2]]
 
     def _neighbours(self, t: Array) -> tuple[Array, Array]:
         """The recordable times on either side of t."""
@@ -69,6 +71,14 @@ class Rounding:
         """The sample with each exact time replaced by its cell."""
         lower, upper = sample.lower.copy(), sample.upper.copy()
         lower[sample.exact], upper[sample.exact] = self.cell(sample.lower[sample.exact])
+        # Censoring times on the same grid were rounded the same way.
+        running = (
+            sample.right
+            & (lower > 0)
+            & (lower < self.ceiling)
+            & np.isclose(self.record(lower), lower, 1e-9, 0)
+        )
+        lower[running] += (0.5 - self.below) * self.step
         entry = np.minimum(sample.entry, upper - self.step / 4).clip(0)
         entry = np.where(sample.exact, entry, sample.entry)
         return Sample(np.maximum(lower, entry), upper, sample.count, entry).collapsed()
@@ -104,7 +114,10 @@ def detect(sample: Sample) -> Rounding | None:
     events, pairs = counts.sum(), np.sum(counts * (counts - 1)) / 2
     if pairs == 0 or len(values) < 2:
         return None
-    crowded = 2 * pairs / (events * (events - 1)) * np.sqrt(events) > HEAVY
+    crowding = 2 * pairs / (events * (events - 1)) * np.sqrt(events)
+    if crowding < SLIGHT:
+        return None
+    crowded = crowding > HEAVY
     last = sample.lower[sample.right].max(initial=0.0)
     ceiling = float(last) if last >= values[-1] else np.inf
     step = _step(values)

@@ -137,7 +137,7 @@ def solve(family: Family, data: Batch) -> Solution:
     if power.applies(family, data):
         theta, value = power.solve(family, data)
         if np.isfinite(value[0]):
-            return _representable(family, Solution(theta[0], float(value[0])))
+            return Solution(theta[0], float(value[0]))
 
     small, ridge, limit = data.compressed(), None, None
     if family.grid:
@@ -161,14 +161,8 @@ def solve(family: Family, data: Batch) -> Solution:
             f"{family.label} law."
         )
     if limit is None:
-        return _representable(family, Solution(theta, value, ridge=ridge))
-    return _representable(family, Solution(theta, value, "boundary", _LIMITS[family.name][limit], ridge))
-
-
-def _representable(family: Family, solution: Solution) -> Solution:
-    if not abs(family.log_scale(solution.theta)) < 700:
-        raise NoEstimateError("The likelihood peaks at a scale too extreme to be written as a number.")
-    return solution
+        return Solution(theta, value, ridge=ridge)
+    return Solution(theta, value, "boundary", _LIMITS[family.name][limit], ridge)
 
 
 @quiet

@@ -1,0 +1,70 @@
+"""Joining the stages into results.json and the figures' numbers."""
+
+from typing import TypeVar
+
+from lengthwise.analysis.cautions import cautions
+from lengthwise.results import Analysis, Counts, Results
+from lengthwise.results.bayes import BayesStage
+from lengthwise.results.plots import Plots
+from lengthwise.results.stages import BiasStage, FitStage, GoodnessStage, Judgement
+
+Part = TypeVar("Part", bound=Analysis)
+
+
+def _judged(part: Part, judgement: Judgement, data: Counts) -> Part:
+    population = part.population and {
+        name: each.model_copy(update={"gof": judgement.population.get(name)})
+        for name, each in part.population.items()
+    }
+    models = {
+        name: each.model_copy(update={"gof": judgement.models.get(name)})
+        for name, each in part.models.items()
+    }
+    part = part.model_copy(
+        update={
+            "models": models,
+            "population": population,
+            "best": judgement.best,
+            "best_population": judgement.best_population,
+        }
+    )
+    return part.model_copy(update={"cautions": [*cautions(part, data), *part.cautions]})
+
+
+def assemble(
+    header: Results, fits: FitStage, goodness: GoodnessStage, bias: BiasStage, bayes: BayesStage
+) -> tuple[Results, Plots]:
+    """`header` holds what no statistic depends on: the file, the title, the provenance."""
+    overall = _judged(fits.overall, goodness.overall, header.data)
+    models = {
+        name: each.model_copy(
+            update={
+                "bayes": bayes.models.get(name),
+                "bayes_gamma_prior": bayes.gamma_prior if name == "weighted-weibull" else None,
+            }
+        )
+        for name, each in overall.models.items()
+    }
+    groups = {
+        label: _judged(group, goodness.groups[label], group.data) for label, group in fits.groups.items()
+    }
+    results = header.model_copy(
+        update=dict(overall)
+        | {
+            "models": models,
+            "length_bias": bias.length_bias,
+            "exponent": bias.exponent,
+            "known_parent": bias.known_parent,
+            "known_shape_bayes": bayes.known_shape,
+            "groups": groups or None,
+            "comparison": fits.comparison,
+            "omitted": fits.omitted | goodness.omitted | bias.omitted | bayes.omitted,
+        }
+    )
+    drawn = {
+        "band": goodness.band,
+        "population_band": goodness.population_band,
+        "nulls": bias.nulls,
+        "traces": bayes.traces,
+    }
+    return results, fits.plots.model_copy(update=drawn)

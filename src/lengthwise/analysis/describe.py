@@ -1,0 +1,179 @@
+"""Fits and curves as stored records."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lengthwise.distributions import PAPER_MODELS, distribution, fisher_information
+from lengthwise.errors import InputError, NoEstimateError
+from lengthwise.estimation.fit import Fit, Interval, fit, quantile_target, reliability_target
+from lengthwise.estimation.moments import moment_estimates
+from lengthwise.estimation.nonparametric import Curve
+from lengthwise.estimation.profile import Kind, Target
+from lengthwise.results.base import Estimate, Life, Parameter, Reliability
+from lengthwise.results.models import (
+    Covariance,
+    Fitted,
+    FunctionsAt,
+    Hazard,
+    Model,
+    MomentFit,
+    Population,
+    Properties,
+)
+from lengthwise.sample import Sample
+from lengthwise.settings.analysis import Known
+
+REACH = 2.0
+"""An age counts as extrapolated beyond this factor above the longest time, or below the first."""
+
+
+@dataclass(frozen=True)
+class Span:
+    """The ages that the data cover."""
+
+    first: float
+    last: float
+
+    @classmethod
+    def of(cls, sample: Sample) -> "Span":
+        times = np.r_[sample.lower[sample.lower > 0], sample.upper[~sample.right]]
+        return cls(float(times.min()), float(times.max())) if len(times) else cls(np.nan, np.nan)
+
+    def beyond(self, age: float) -> bool:
+        return bool(age > REACH * self.last or age < self.first / REACH)
+
+
+def _limits(interval: Interval) -> dict[str, Any]:
+    return {"estimate": interval.estimate, "lower": interval.lower, "upper": interval.upper}
+
+
+def _estimates(fitted: Fit, times: list[float]) -> tuple[dict[str, Any], Life]:
+    """The fields that every fitted record has, and the lives."""
+    names, span = fitted.family.names, Span.of(fitted.sample)
+    lives = [quantile_target(0.1), quantile_target(0.5), Target(Kind.MEAN)]
+    found = fitted.intervals([*map(fitted.parameter_target, names), *lives, *map(reliability_target, times)])
+    b10, median, mean = found[len(names) : len(names) + 3]
+    law = fitted.distribution
+    absent = bool(np.isinf(law.log_moment(1)))
+    # A mean is extrapolated too when most of it comes from lives longer than any seen.
+    unseen = not absent and float(law.sf(span.last) * law.mean_residual_life(span.last)) > mean.estimate / 2
+    note = "The mean does not exist: this law's upper tail is too heavy." if absent else None
+
+    def life(interval: Interval, note: str | None = None, far: bool = False) -> Estimate:
+        if note is None and np.isinf(interval.estimate):
+            note = "Too large to be written as a number."
+        far = far or (span.beyond(interval.estimate) and not (absent and interval is mean))
+        return Estimate(**_limits(interval), extrapolated=far, note=note)
+
+    fields = {
+        "status": fitted.status,
+        "reason": fitted.reason,
+        "parameters": {name: Parameter(**_limits(i), se=i.se) for name, i in zip(names, found, strict=False)},
+        "loglik": fitted.loglik,
+        "aic": fitted.aic,
+        "reliability": [
+            Reliability(**_limits(i), time=t, se=i.se, extrapolated=span.beyond(t))
+            for t, i in zip(times, found[len(names) + 3 :], strict=True)
+        ],
+    }
+    return fields, Life(b10=life(b10), median=life(median), mean=life(mean, note, unseen))
+
+
+def _properties(fitted: Fit, times: list[float]) -> Properties:
+    law = fitted.distribution
+    shape, turning_point = law.hazard_shape()
+    methods = (law.pdf, law.cdf, law.sf, law.hazard, law.reverse_hazard, law.mean_residual_life)
+    rows = np.array([times, *(method(times) for method in methods)]).T.tolist()
+    return Properties(
+        mode=law.mode(),
+        variance=law.var(),
+        coefficient_of_variation=law.coefficient_of_variation(),
+        skewness=law.skewness(),
+        excess_kurtosis=law.kurtosis(),
+        entropy=law.entropy(),
+        hazard=Hazard(shape=shape, turning_point=turning_point),
+        functions=[FunctionsAt(**dict(zip(FunctionsAt.model_fields, row, strict=True))) for row in rows],
+    )
+
+
+def _covariance(fitted: Fit) -> Covariance:
+    regular = fitted.status == "ok"
+    return Covariance(
+        parameters=list(fitted.family.names),
+        observed=fitted.covariance().tolist(),
+        expected=fitted.covariance(expected=True).tolist() if fitted.sample.complete else None,
+        fisher_information=fisher_information(fitted.model, **fitted.parameters).tolist()
+        if regular
+        else None,
+    )
+
+
+def _moments(fitted: Fit, times: list[float]) -> MomentFit:
+    try:
+        values = moment_estimates(fitted.sample, fitted.model)
+    except NoEstimateError as error:
+        return MomentFit(reason=str(error))
+    reliability = distribution(fitted.model, **values).sf(times).tolist()
+    return MomentFit.model_validate(
+        {"parameters": values, "paper_parameters": fitted.family.paper(values), "reliability": reliability}
+    )
+
+
+def known_fits(
+    sample: Sample, name: str, known: Known, confidence: float, times: list[float]
+) -> dict[str, Fitted] | None:
+    """The fits with the shape, and with the scale, held. They may exist where the free fit does not."""
+    found = {}
+    for parameter, value in known.model_dump(exclude_none=True).items() if name in PAPER_MODELS else ():
+        try:
+            found[parameter] = Fitted(
+                **_estimates(fit(sample, name, confidence=confidence, **{parameter: value}), times)[0]
+            )
+        except (NoEstimateError, InputError) as error:
+            found[parameter] = Fitted(
+                status="no-fit", reason=f"{str(error)[0].upper()}{str(error)[1:].rstrip('.')}."
+            )
+    return found or None
+
+
+def model(fitted: Fit, times: list[float], detail: bool) -> Model:
+    fields, life = _estimates(fitted, times)
+    if detail:
+        fields |= {"properties": _properties(fitted, times), "covariance": _covariance(fitted)}
+        if fitted.model in PAPER_MODELS and fitted.sample.complete:
+            fields["moments"] = _moments(fitted, times)
+    return Model.model_validate(
+        fields
+        | {"life": life, "paper_parameters": fitted.paper_parameters, "aicc": fitted.aicc, "bic": fitted.bic}
+    )
+
+
+def population(fitted: Fit, times: list[float]) -> Population:
+    fields, life = _estimates(fitted, times)
+    return Population(**fields, **dict(life))
+
+
+def curve_life(curve: Curve) -> Life:
+    def life(interval: Interval, why: str) -> Estimate:
+        return Estimate(**_limits(interval), note=why if np.isnan(interval.estimate) else None)
+
+    return Life(
+        b10=life(curve.quantile(0.1), "Fewer than 10% had failed by the end of observation."),
+        median=life(curve.quantile(0.5), "Fewer than half had failed by the end of observation."),
+        mean=life(curve.mean(), "Some units outlast the observations, so the mean needs a model."),
+    )
+
+
+def curve_reliability(curve: Curve, times: list[float]) -> list[Reliability]:
+    found = [curve.reliability(t) for t in times]
+    return [
+        Reliability(
+            **_limits(i),
+            time=t,
+            se=i.se,
+            note="Beyond the last observation." if np.isnan(i.estimate) else None,
+        )
+        for t, i in zip(times, found, strict=True)
+    ]

@@ -1,0 +1,312 @@
+"""The fit stage: every estimate that needs no simulation from a model."""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from lengthwise.analysis import describe, drawing
+from lengthwise.analysis.describe import Span
+from lengthwise.checks import groups
+from lengthwise.distributions import FAMILIES, PARENTS
+from lengthwise.errors import NoEstimateError
+from lengthwise.estimation import moments, smooth
+from lengthwise.estimation.fit import Fit, bias_of, fit, posed
+from lengthwise.estimation.nonparametric import Curve, nonparametric
+from lengthwise.estimation.rounding import detect
+from lengthwise.estimation.search import Solution
+from lengthwise.results import Analysis, Caution, Counts, Group, Nonparametric, plots
+from lengthwise.results.checks import Comparison
+from lengthwise.results.models import Model, Population
+from lengthwise.results.stages import FitStage, Maxima, Maximum
+from lengthwise.sample import Sample
+from lengthwise.settings.analysis import AnalysisSettings
+
+
+def counts(sample: Sample) -> Counts:
+    span = Span.of(sample)
+    kinds = {
+        "exact": sample.exact,
+        "right_censored": sample.right,
+        "left_censored": sample.left,
+        "interval_censored": sample.interval,
+        "late_entries": sample.entry > 0,
+    }
+    totals = {kind: int(sample.count[rows].sum()) for kind, rows in kinds.items()}
+    return Counts(n=sample.n, events=sample.events, shortest=span.first, longest=span.last, **totals)
+
+
+def report_times(sample: Sample, settings: AnalysisSettings) -> list[float]:
+    """The times asked for, or up to five round ones that span the events."""
+    if settings.times:
+        return list(settings.times)
+    rows = ~sample.right if sample.events else sample.lower > 0
+    if not rows.any():
+        return []
+    times = np.where(sample.right, sample.lower, sample.upper)[rows]
+    picks = np.quantile(times, [0.1, 0.3, 0.5, 0.7, 0.9], weights=sample.count[rows], method="inverted_cdf")
+    for digits in range(1, 8):
+        rounded = sorted({float(f"{t:.{digits}g}") for t in picks})
+        if len(rounded) >= min(4, len(set(picks))):
+            break
+    return rounded
+
+
+def _fit_all(
+    sample: Sample, names: Iterable[str], settings: AnalysisSettings, sampling: str = "unknown"
+) -> dict[str, Fit | str]:
+    """Each model's fit, or the reason why it has none."""
+    found: dict[str, Fit | str] = {}
+    for name in names:
+        try:
+            found[name] = fit(sample, name, confidence=settings.confidence, sampling=sampling)
+        except NoEstimateError as error:
+            found[name] = str(error)
+    return found
+
+
+def _chosen(settings: AnalysisSettings) -> list[str]:
+    return [name for name in FAMILIES if name in settings.models]
+
+
+def _models(
+    sample: Sample, found: dict[str, Fit | str], settings: AnalysisSettings, times: list[float], detail: bool
+) -> dict[str, Model]:
+    records = {}
+    for name, each in found.items():
+        record = (
+            Model(status="no-fit", reason=each)
+            if isinstance(each, str)
+            else describe.model(each, times, detail)
+        )
+        known = (
+            describe.known_fits(sample, name, settings.known, settings.confidence, times) if detail else None
+        )
+        records[name] = record.model_copy(update={"known": known})
+    return records
+
+
+def models(sample: Sample, settings: AnalysisSettings) -> dict[str, Model]:
+    """The `models` of results.json, without their tests and Bayesian estimates."""
+    sample = sample.collapsed()
+    found = _fit_all(sample, _chosen(settings), settings)
+    return _models(sample, found, settings, report_times(sample, settings), detail=True)
+
+
+def _maxima(found: dict[str, Fit | str]) -> dict[str, Maximum]:
+    solutions = {name: each.solution for name, each in found.items() if isinstance(each, Fit)}
+    return {
+        name: Maximum(
+            theta=s.theta.tolist(),
+            loglik=s.loglik,
+            status=s.status,
+            reason=s.reason,
+            ridge=None if s.ridge is None else s.ridge.tolist(),
+        )
+        for name, s in solutions.items()
+    }
+
+
+def revive(
+    sample: Sample, settings: AnalysisSettings, maxima: dict[str, Maximum], sampling: str = "unknown"
+) -> dict[str, Fit]:
+    """Fits from their stored maxima."""
+    fits = {}
+    for name, m in maxima.items():
+        rows, family = posed(sample.collapsed(), name, sampling)
+        solution = Solution(
+            np.array(m.theta), m.loglik, m.status, m.reason, None if m.ridge is None else np.array(m.ridge)
+        )
+        fits[name] = Fit(family, rows, solution, settings.confidence, of_population=bool(bias_of(sampling)))
+    return fits
+
+
+def restore(sample: Sample, settings: AnalysisSettings, fits: FitStage) -> dict[str, Fit]:
+    """The whole sample's fitted models, without fitting them again."""
+    return revive(sample, settings, fits.maxima.models)
+
+
+class _Part:
+    """The whole sample or one group, fitted."""
+
+    def __init__(self, sample: Sample, settings: AnalysisSettings, times: list[float], detail: bool) -> None:
+        self.sample = sample = sample.collapsed()
+        self.fits = _fit_all(sample, _chosen(settings), settings)
+        self.curve = nonparametric(sample, confidence=settings.confidence, seed=settings.seed)
+        self.parents: dict[str, Fit | str] = {}
+        self.population_curve: Curve | None = None
+        population = None
+        if bias_of(settings.sampling):
+            self.parents = _fit_all(sample, PARENTS, settings, settings.sampling)
+            population = {
+                name: Population(status="no-fit", reason=each)
+                if isinstance(each, str)
+                else describe.population(each, times)
+                for name, each in self.parents.items()
+            }
+            population["nonparametric"] = self._population_curve(settings, times)
+        self.maxima = Maxima(models=_maxima(self.fits), population=_maxima(self.parents))
+        self.analysis = Analysis(
+            models=_models(sample, self.fits, settings, times, detail),
+            nonparametric=self._nonparametric(times, detail),
+            population=population,
+            cautions=self._cautions(),
+        )
+
+    def _population_curve(self, settings: AnalysisSettings, times: list[float]) -> Population:
+        try:
+            curve = nonparametric(
+                self.sample, confidence=settings.confidence, sampling=settings.sampling, seed=settings.seed
+            )
+        except NoEstimateError as error:
+            return Population(status="no-fit", reason=str(error))
+        self.population_curve = curve
+        return Population(
+            status="ok",
+            reliability=describe.curve_reliability(curve, times),
+            **dict(describe.curve_life(curve)),
+        )
+
+    def _nonparametric(self, times: list[float], detail: bool) -> Nonparametric:
+        fields: dict[str, Any] = {
+            "method": self.curve.method,
+            "life": describe.curve_life(self.curve),
+            "reliability": describe.curve_reliability(self.curve, times),
+        }
+        if detail:
+            with suppress(NoEstimateError):
+                fields["summary"] = moments.summary(self.sample)
+            with suppress(NoEstimateError):
+                fields["bandwidth"] = smooth.bandwidth(self.sample)
+                fields["kernel"] = smooth.kernel_reliability(self.sample, times).tolist()
+                fields["shrinkage"] = smooth.shrinkage_reliability(self.sample, times).tolist()
+        return Nonparametric(**fields)
+
+    def _cautions(self) -> list[Caution]:
+        """Those that need the rows themselves; the rest follow from the results."""
+        cautions, rounding = [], detect(self.sample)
+        if rounding and rounding.heavy and rounding.marks is None:
+            spread = np.sqrt(
+                np.cov(
+                    self.sample.lower[self.sample.exact],
+                    aweights=self.sample.count[self.sample.exact],
+                    ddof=0,
+                )
+            )
+            lowest = self.sample.count[self.sample.exact & (self.sample.lower < 2.5 * rounding.step)].sum()
+            if rounding.step > 0.1 * spread or lowest > 0.05 * self.sample.events:
+                message = (
+                    f"The times look rounded to steps of {rounding.step:.4g}. The intervals and tests allow for "
+                    f"that, but the estimates take each time as exact; `rounding: {rounding.step:.6g}` in the "
+                    "sidecar corrects them too."
+                )
+                cautions.append(Caution(kind="rounding", message=message))
+        if (first := self.sample.entry.min()) > 0:
+            message = (
+                f"No unit was watched before age {first:.4g}. The model-free figures are for units that reach "
+                "that age; the models' figures assume that the same law held before it."
+            )
+            cautions.append(Caution(kind="late-entry", message=message))
+        return cautions
+
+
+def _comparison(parts: dict[str, _Part], settings: AnalysisSettings) -> Comparison:
+    notes, log_rank = [], None
+    samples = [part.sample for part in parts.values()]
+    try:
+        log_rank = groups.log_rank(samples)
+    except NoEstimateError as error:
+        notes.append(str(error))
+    if any((s.left | s.interval).any() for s in samples):
+        notes.append(
+            "The log-rank test is Finkelstein's, which assumes that all groups were inspected alike."
+        )
+
+    biased = bool(bias_of(settings.sampling))
+    candidates: dict[str, dict[str, Fit]] = {}
+    for label, part in parts.items():
+        for name, each in (part.parents if biased else part.fits).items():
+            if isinstance(each, Fit) and each.family.size < 3:
+                candidates.setdefault(name, {})[label] = each
+    # Among the models that fit every group with a spread of its own, the lowest AIC over those groups.
+    usable = {label for fits in candidates.values() for label, each in fits.items() if each.family.size == 2}
+    usable = usable or {label for fits in candidates.values() for label in fits}
+    covering = {
+        name: [each for label, each in fits.items() if label in usable]
+        for name, fits in candidates.items()
+        if usable <= set(fits)
+    }
+    model = min(covering, key=lambda name: sum(each.aic for each in covering[name]), default=None)
+    ratio = None
+    if model is None or len(usable) < 2:
+        notes.append("The likelihood-ratio test needs one model that fits at least two groups.")
+    else:
+        with suppress(NoEstimateError):
+            together = fit(
+                groups.pooled([each.sample for each in covering[model]]), model, sampling=settings.sampling
+            )
+            ratio = groups.likelihood_ratio(covering[model], together)
+        if left_out := [label for label in parts if label not in usable]:
+            notes.append(f"The likelihood-ratio test leaves out groups with no fit: {', '.join(left_out)}.")
+        if min(each.sample.events for each in covering[model]) < 10:
+            notes.append(
+                "A group has fewer than 10 events, so these p-values are approximate and may be too small."
+            )
+    return Comparison.model_validate(
+        {"model": model, "log_rank": log_rank, "likelihood_ratio": ratio, "notes": notes}
+    )
+
+
+def _plots(whole: _Part, parts: dict[str, _Part]) -> plots.Plots:
+    sample, curves, histogram = whole.sample, {}, None
+    if sample.complete:
+        rounding = detect(sample)
+        histogram = drawing.time_histogram(sample, rounding.step if rounding else None)
+        grid = np.linspace(0, 1.1 * whole.curve.end, 120)
+        for name, estimator in (
+            ("kernel", smooth.kernel_reliability),
+            ("shrinkage", smooth.shrinkage_reliability),
+        ):
+            with suppress(NoEstimateError):
+                curves[name] = plots.Curve(
+                    time=grid.tolist(), estimate=estimator(sample, grid).tolist(), lower=[], upper=[]
+                )
+    return plots.Plots(
+        steps=drawing.steps(whole.curve),
+        censored=drawing.censored(sample),
+        histogram=histogram,
+        points=drawing.points(whole.curve),
+        smooth=curves,
+        population_steps=drawing.steps(whole.population_curve) if whole.population_curve else None,
+        groups={label: drawing.steps(part.curve) for label, part in parts.items()},
+    )
+
+
+def run(sample: Sample, settings: AnalysisSettings) -> FitStage:
+    times = report_times(sample.collapsed(), settings)
+    whole = _Part(sample, settings, times, detail=True)
+    parts = {label: _Part(rows, settings, times, detail=False) for label, rows in sample.groups().items()}
+    omitted = {}
+    if not sample.complete:
+        omitted["moments"] = (
+            "Moment estimates are left out: they need every life in full, watched from age 0."
+        )
+    try:
+        smooth.bandwidth(whole.sample)
+    except NoEstimateError as error:
+        omitted["kernel"] = str(error)
+    if len(parts) == 1:
+        omitted["comparison"] = "There is only one group, so there is nothing to compare."
+    return FitStage(
+        times=times,
+        overall=whole.analysis,
+        maxima=whole.maxima,
+        groups={
+            label: Group(**dict(part.analysis), data=counts(part.sample)) for label, part in parts.items()
+        },
+        group_maxima={label: part.maxima for label, part in parts.items()},
+        comparison=_comparison(parts, settings) if len(parts) > 1 else None,
+        plots=_plots(whole, parts),
+        omitted=omitted,
+    )

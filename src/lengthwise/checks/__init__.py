@@ -1,0 +1,1 @@
+"""Tests of fit, of length bias, and of differences between groups."""

@@ -1,0 +1,149 @@
+"""A sample made ready for simulation tests, and the replicates of it."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from lengthwise.checks.design import Design
+from lengthwise.checks.distances import curve, distances
+from lengthwise.distributions import FAMILIES, PARENTS, Distribution, Family
+from lengthwise.errors import InputError, NoEstimateError
+from lengthwise.estimation import npmle
+from lengthwise.estimation.batch import Batch
+from lengthwise.estimation.fit import Fit
+from lengthwise.estimation.rounding import Rounding, detect
+from lengthwise.estimation.search import Solution, solve
+from lengthwise.sample import Array, Sample
+from lengthwise.streams import stream
+
+MOST_EVENTS = 1000
+"""In a replicate. Beyond this the scaled statistics' laws no longer change."""
+CHUNK = 40_000
+"""Simulated times handled at once: few enough to stay in the processor's cache."""
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    recorded: Sample
+    rounding: Rounding | None
+    prevalent: bool
+    seed: int
+
+    @property
+    def widened(self) -> bool:
+        return self.rounding is not None and self.rounding.heavy
+
+    @cached_property
+    def sample(self) -> Sample:
+        """What is tested: coarsely rounded times count as the cells that they stand for."""
+        return self.rounding.widened(self.recorded) if self.rounding and self.widened else self.recorded
+
+    @cached_property
+    def batch(self) -> Batch:
+        return Batch.of(self.sample)
+
+    @cached_property
+    def _curve(self) -> npmle.Steps | None:
+        plain = self.sample.complete and self.sample.n == len(self.sample.lower)
+        return None if plain else curve(self.batch, self.prevalent)
+
+    def _design(self, most_events: int) -> Design:
+        # Rounding says how exact times are recorded, unless they have joined other intervals.
+        mixed = self.widened and bool((self.recorded.left | self.recorded.interval).any())
+        sample, rounding = (self.sample, None) if mixed else (self.recorded, self.rounding)
+        return Design.of(sample, rounding, most_events, self.prevalent, stream(self.seed, "design"))
+
+    @cached_property
+    def design(self) -> Design:
+        return self._design(MOST_EVENTS)
+
+    @property
+    def growth(self) -> float:
+        """How many times larger the sample is than a replicate."""
+        thinned = (self.sample.n if self.prevalent else self.sample.events) > MOST_EVENTS
+        return self.sample.n / self.design.units if thinned else 1.0
+
+    def solution(self, fit: Fit) -> Solution:
+        return solve(fit.family, self.batch) if self.widened else fit.solution
+
+    def distances(self, family: Family, solution: Solution) -> Array:
+        return distances(family, solution.theta[None], self.batch, self._curve)[0]
+
+    def replicates(self, law: Distribution, count: int, task: str) -> Iterator[Batch]:
+        """`count` samples from the law, in batches."""
+        if not isinstance(count, int | np.integer) or count < 1:
+            raise InputError(f"replicates must be a whole number, at least 1, not {count!r}")
+        simulator, rng = self.design.simulator(law), stream(self.seed, "replicates", task)
+        rows = max(
+            int(CHUNK * (1 if self.design.plain else 2) / max(self.design.events, len(self.design.count))), 16
+        )
+        for done in range(0, count, rows):
+            yield simulator.draw(min(rows, count - done), rng)
+
+    def expected(self, law: Distribution) -> tuple[Batch, float]:
+        """A sample free of sampling error, and how many times larger the real one is."""
+        design = self._design(100_000)
+        return design.simulator(law).expected(stream(self.seed, "expected")), self.sample.n / design.units
+
+    @property
+    def notes(self) -> list[str]:
+        sample, notes = self.recorded, []
+        if self.prevalent and not sample.complete:
+            notes.append(
+                "The fit is measured against Vardi's curve. Replicates are recruited at a random point of "
+                "life and followed for an exponential time that censors the same share as in the data."
+            )
+        elif not sample.complete:
+            notes.append("Replicates are censored, inspected and truncated as the data were.")
+        if self.rounding:
+            grid = (
+                "the recorded values"
+                if self.rounding.marks is not None
+                else f"steps of {self.rounding.step:.4g}"
+            )
+            way = {0.5: "to", 1.0: "up to", 0.0: "down to"}[self.rounding.below]
+            notes.append(
+                f"Ties are heavy, so for this test each time stands for all that round {way} it, in {grid}, "
+                "and the models are fitted to those intervals."
+                if self.widened
+                else f"Replicates are rounded to {grid}, as the data appear to be."
+            )
+        if self.growth > 1:
+            notes.append(
+                f"Replicates hold {self.design.units:,} units in place of {sample.n:,}, and their statistics "
+                "are scaled to the full size."
+            )
+        return notes
+
+
+def _direction(sample: Sample, rounding: Rounding) -> Rounding:
+    """Rounding to the nearest, unless a common model finds rounding up or down clearly likelier."""
+    options = rounding.directions(sample.lower[sample.exact].max())
+    support = np.full(len(options), -np.inf)
+    for i, option in enumerate(options):
+        data = Batch.of(option.widened(sample)).compressed()
+        for name in PARENTS:
+            with suppress(NoEstimateError):
+                support[i] = max(support[i], solve(FAMILIES[name], data).loglik)
+    support[0] += 1.92  # half the 95% point of chi-square with one degree of freedom
+    return options[int(support.argmax())]
+
+
+@lru_cache(maxsize=2)
+def study_of(sample: Sample, seed: int, prevalent: bool = False) -> Study:
+    """Made once, however many models are tested on the sample."""
+    sample = sample.collapsed()
+    if prevalent and (sample.left | sample.interval).any():
+        raise NoEstimateError("A prevalent cohort can be simulated only with exact and right-censored times.")
+    rounding = None if prevalent and not sample.complete else detect(sample)
+    if rounding and rounding.heavy:
+        rounding = _direction(sample, rounding)
+    return Study(sample, rounding, prevalent and not sample.complete, seed)
+
+
+def p_value(simulated: Array, observed: float) -> float:
+    """(1 + exceedances) / (1 + replicates). A tie, to within the fits' precision, exceeds."""
+    return float((1 + np.sum(simulated >= observed - 1e-6 * abs(observed) - 1e-9)) / (1 + len(simulated)))

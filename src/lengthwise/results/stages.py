@@ -1,0 +1,61 @@
+"""What the fit, goodness-of-fit and length-bias rules store for the rules after them."""
+
+from typing import Literal
+
+from lengthwise.results import Analysis, Group
+from lengthwise.results.base import Record
+from lengthwise.results.checks import Comparison, Exponent, KnownParent, LengthBias
+from lengthwise.results.models import GoodnessOfFit
+from lengthwise.results.plots import Curve, Null, Plots
+
+
+class Maximum(Record):
+    """A solved likelihood in the search's own coordinates, so that no later rule solves it again."""
+
+    theta: list[float]
+    loglik: float
+    status: Literal["ok", "boundary"]
+    reason: str | None
+    ridge: list[list[float]] | None
+
+
+class Maxima(Record):
+    models: dict[str, Maximum] = {}
+    population: dict[str, Maximum] = {}
+
+
+class FitStage(Record):
+    times: list[float]
+    """Where reliability is reported."""
+    overall: Analysis
+    maxima: Maxima
+    groups: dict[str, Group] = {}
+    group_maxima: dict[str, Maxima] = {}
+    comparison: Comparison | None = None
+    plots: Plots
+    omitted: dict[str, str] = {}
+
+
+class Judgement(Record):
+    """The tests of one sample's fits, and the choice that follows from them."""
+
+    models: dict[str, GoodnessOfFit] = {}
+    population: dict[str, GoodnessOfFit] = {}
+    best: str | None = None
+    best_population: str | None = None
+
+
+class GoodnessStage(Record):
+    overall: Judgement
+    groups: dict[str, Judgement] = {}
+    band: Curve | None = None
+    population_band: Curve | None = None
+    omitted: dict[str, str] = {}
+
+
+class BiasStage(Record):
+    length_bias: dict[str, LengthBias] = {}
+    exponent: dict[str, Exponent] = {}
+    known_parent: KnownParent | None = None
+    nulls: dict[str, Null] = {}
+    omitted: dict[str, str] = {}
