@@ -17,6 +17,11 @@ _HOMES = {
     "goodness_of_fit": "checks.goodness",
     "known_parent_test": "checks.known_parent",
     "length_bias_test": "checks.length_bias",
+    "posterior": "analysis.bayes",
+    "known_shape_bayes": "estimation.bayes.known_shape",
+    "moment_estimates": "estimation.moments",
+    "kernel_reliability": "estimation.smooth",
+    "shrinkage_reliability": "estimation.smooth",
     "nonparametric": "estimation.nonparametric",
     "read": "pipeline.reading",
     "InputError": "errors",
@@ -33,21 +38,30 @@ __all__ = [
     "fisher_information",
     "fit",
     "goodness_of_fit",
+    "kernel_reliability",
     "known_parent_test",
+    "known_shape_bayes",
     "length_bias_test",
+    "moment_estimates",
     "nonparametric",
+    "posterior",
     "read",
+    "shrinkage_reliability",
 ]
 
 if TYPE_CHECKING:
+    from lengthwise.analysis.bayes import posterior
     from lengthwise.checks.exponent import exponent_test
     from lengthwise.checks.goodness import goodness_of_fit
     from lengthwise.checks.known_parent import known_parent_test
     from lengthwise.checks.length_bias import length_bias_test
     from lengthwise.distributions import Distribution, distribution, fisher_information
     from lengthwise.errors import InputError, NoEstimateError
+    from lengthwise.estimation.bayes.known_shape import known_shape_bayes
     from lengthwise.estimation.fit import Fit, fit
+    from lengthwise.estimation.moments import moment_estimates
     from lengthwise.estimation.nonparametric import nonparametric
+    from lengthwise.estimation.smooth import kernel_reliability, shrinkage_reliability
     from lengthwise.pipeline.reading import read
     from lengthwise.sample import Sample
 

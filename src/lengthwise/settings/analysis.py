@@ -64,7 +64,7 @@ class Mcmc(Section):
     chains: Annotated[int, Field(ge=2, le=256)] = 16
     draws: Annotated[int, Field(ge=20, le=100_000)] = 1000
     """Draws kept from each chain."""
-    warmup: Annotated[int, Field(ge=0, le=100_000)] = 400
+    warmup: Annotated[int, Field(ge=0, le=100_000)] = 100
 
 
 class AnalysisSettings(Section):

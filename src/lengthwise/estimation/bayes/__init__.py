@@ -1,0 +1,1 @@
+"""Posterior distributions: by quadrature, by Lindley's approximation and by Metropolis-Hastings."""

@@ -1,0 +1,79 @@
+"""Whether a posterior is proper, and which of its moments exist.
+
+No grid or chain can tell, since an integral may diverge where it never looks. The answers come from
+the likelihood's limits as the shape goes to 0 and to infinity.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from lengthwise.distributions import Family
+from lengthwise.errors import NoEstimateError
+from lengthwise.sample import Array, Sample
+
+
+def located(sample: Sample) -> int:
+    """The units whose life is bounded on both sides: each makes a tiny shape less likely."""
+    return int(sample.count[sample.exact | sample.interval].sum())
+
+
+def require_proper(family: Family, sample: Sample) -> None:
+    """Raise NoEstimateError unless a prior flat in the shape and the log scale gives a proper posterior."""
+    rows = sample.collapsed()
+    if not ((rows.entry == 0) & (rows.lower > 0)).any():
+        cause = "every unit entered late and the likelihood levels off as the scale goes to 0"
+    elif not located(rows) and not family.bias:
+        cause = "every time is left- or right-censored and the likelihood levels off as the shape goes to 0"
+    elif Steep(rows).decay <= 0:
+        cause = "the data allow every unit the same life and no shape is too large"
+    else:
+        return
+    raise NoEstimateError(f"The posterior is improper, since {cause}.")
+
+
+@dataclass(frozen=True)
+class Steep:
+    """The posterior of a light-tailed law as its shape b grows without limit.
+
+    The log scale m cannot then be below `wall`, and the density falls as exp(-b cost(m)).
+    """
+
+    rows: Sample
+    power: int = 1
+    """F(t) starts as (t / scale)^(power b)."""
+    floor: float = -np.inf
+    """A log scale below which the prior vanishes."""
+
+    @cached_property
+    def wall(self) -> float:
+        alive = self.rows.lower[self.rows.lower > self.rows.entry]
+        return max(float(np.log(alive.max())) if len(alive) else -np.inf, self.floor)
+
+    @cached_property
+    def deaths(self) -> tuple[Array, Array]:
+        """The log times by which events had happened, and their counts."""
+        dead = ~self.rows.right
+        return np.log(self.rows.upper[dead]), self.rows.count[dead]
+
+    def cost(self, m: float) -> float:
+        y, count = self.deaths
+        return self.power * float(np.sum(count * np.maximum(m - y, 0.0)))
+
+    @cached_property
+    def decay(self) -> float:
+        return self.cost(self.wall)
+
+    def falling_moments(self, y: float, extra: float = 0.0) -> int:
+        """How many of two moments (e^y / scale)^b has, where a prior adds `extra` to the decay."""
+        return sum(order * (y - self.wall) < self.decay + extra for order in (1, 2))
+
+    def rising_moments(self) -> int:
+        """How many of two moments scale^b has. The cost is linear between deaths, so check those."""
+        y = self.deaths[0]
+        corners = np.maximum(np.partition(y, min(2, len(y) - 1))[:3], self.wall)
+        return sum(
+            self.rows.events > order and all(order * m < self.cost(m) for m in (self.wall, *corners))
+            for order in (1, 2)
+        )
