@@ -2,3 +2,13 @@
 
 WORKBOOKS = (".xlsx", ".xls", ".ods")
 SUFFIXES = (".csv", ".tsv", ".txt", ".dat", *WORKBOOKS, ".json")
+
+MAX_BYTES = 250_000_000
+"""Of a file, and of a workbook once unpacked."""
+MAX_JSON_BYTES = 50_000_000
+"""Lower, because parsed JSON takes many times its size."""
+MAX_ROWS = 6_000_000
+MAX_COLUMNS = 2_000
+MAX_CELLS = 40_000_000
+MAX_SHEET_CELLS = 10_000_000
+MAX_GROUPS = 30

@@ -1,32 +1,63 @@
 """The stages of reading, in order."""
 
-import csv
 import hashlib
+import re
 from pathlib import Path
 
-import numpy as np
-
-from lengthwise.errors import InputError
-from lengthwise.ingest import Reading
-from lengthwise.sample import Sample
+from lengthwise.ingest import Reading, formats, names
+from lengthwise.ingest.decoding import decode
+from lengthwise.ingest.json_data import read_json
+from lengthwise.ingest.layout import find_table
+from lengthwise.ingest.lives import LifeReader
+from lengthwise.ingest.recording import to_sample
+from lengthwise.ingest.refusal import Refusal, counted, listed, too_large
+from lengthwise.ingest.roles import assign_roles
+from lengthwise.ingest.table import Grid
+from lengthwise.ingest.text import read_text
 from lengthwise.settings.reading import ReadingSettings
 
 
 def read(path: Path, settings: ReadingSettings) -> Reading:
-    data = path.read_bytes()
+    notes: list[str] = []
     try:
-        header, *rows = filter(None, csv.reader(data.decode("utf-8-sig").splitlines()))
-        cells = dict(zip(header, zip(*rows, strict=True), strict=True))
-        name = header[0]
-        lower = np.array(cells.get("lower", cells[name]), dtype=float)
-        upper = (
-            np.array([cell or "inf" for cell in cells["upper"]], dtype=float) if "upper" in cells else lower
-        )
-        if "status" in cells:
-            upper = np.where(np.array(cells["status"], dtype=float) == 1, upper, np.inf)
-        sample = Sample(lower, upper, cells.get("count"), cells.get("entry"), cells.get("group"))
-    except (ValueError, KeyError) as error:
-        raise InputError(f"{path.name}: {error}") from None
-    unit = name.replace("_", " ") if name in ("days", "hours", "minutes", "million_revolutions") else None
-    summary = f"Times were read from column “{name}”: {sample.events:,} events in {sample.n:,} units."
-    return Reading(sample, (), summary, unit, hashlib.sha256(data).hexdigest())
+        grid, sha256 = _grid(path, settings, notes)
+        table = find_table(grid, settings, notes)
+        roles = assign_roles(table, settings, notes)
+        lives = LifeReader(table, roles, settings, notes).read()
+        sample, skipped = to_sample(lives, roles, settings, notes)
+    except Refusal as refusal:
+        raise refusal.about(path, settings) from None
+    clauses = lives.clauses + ([f"the groups from {roles['group'].label}"] if "group" in roles else [])
+    if len(clauses) == 1 and "time" in roles and sample.complete:
+        clauses[0] += ", each as an event"
+    summary = f"{'; '.join(clauses)}: {counted(sample.events, 'event')} among {counted(sample.n, 'unit')}"
+    if skipped:
+        summary += f", with {counted(skipped, 'value')} left out"
+    unit = lives.unit or (names.unit_of(table.title) if not any(table.header) else None)
+    return Reading(sample, tuple(dict.fromkeys(notes)), f"{summary}.", unit, sha256)
+
+
+def _grid(path: Path, settings: ReadingSettings, notes: list[str]) -> tuple[Grid, str]:
+    suffix = path.suffix.lower()
+    if suffix not in formats.SUFFIXES:
+        raise Refusal(f"only {listed(formats.SUFFIXES, 10)} files can be read. Save it as one of those")
+    limit = formats.MAX_JSON_BYTES if suffix == ".json" else formats.MAX_BYTES
+    try:
+        if path.stat().st_size > limit:
+            raise too_large("the file", limit // 10**6, "MB")
+        if not path.is_file():
+            raise Refusal("this is not a file")
+        data = path.read_bytes()
+    except OSError as error:
+        raise Refusal(f"the file cannot be opened ({str(error.strerror).lower()})") from None
+    sha256 = hashlib.sha256(data).hexdigest()
+    # The content decides, because programs export text as .xls and people rename workbooks to .csv.
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        from lengthwise.ingest.workbook import read_workbook
+
+        return read_workbook(data, settings.sheet, notes), sha256
+    text = decode(data, settings.encoding, notes)
+    del data
+    if suffix == ".json" and re.search(r"\S", text):
+        return read_json(text, settings.sheet, notes), sha256
+    return read_text(text, settings, notes), sha256

@@ -1,0 +1,114 @@
+"""Start and end dates to durations in days."""
+
+import re
+from datetime import date, datetime, timedelta
+
+import numpy as np
+
+from lengthwise.ingest import cells
+from lengthwise.ingest.refusal import Refusal, counted, quoted
+from lengthwise.ingest.table import Column
+from lengthwise.sample import Array, Mask
+from lengthwise.settings.reading import ReadingSettings
+
+_MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_EPOCH = datetime(1970, 1, 1)
+_DAY = 86_400
+_COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)")
+
+
+def holds_dates(column: Column) -> bool:
+    return column.dated or (bool(column.sample) and all(map(_COMPACT.fullmatch, column.sample)))
+
+
+def read_durations(
+    start: Column, end: Column, settings: ReadingSettings, notes: list[str]
+) -> tuple[Array, Mask]:
+    """Days from start to end (NaN with no start), and which rows have no end and so run to the study's."""
+    began, ended = _instants(start, end, settings.date_order, notes)
+    running = np.isnan(ended) & ~np.isnan(began)
+    end.forbid(ended < began, f"comes before the date in {start.label}. Correct one of them")
+    if running.any():
+        last = (_EPOCH + timedelta(seconds=np.nanmax(np.fmax(began, ended)) + _DAY - 1)).date()
+        if settings.study_end is None:
+            raise Refusal(
+                f"{end.place(int(np.argmax(running)))} is empty, and the file does not say until when such "
+                "units were watched",
+                ({"study_end": last}, "with the true last day of observation in place of this date"),
+            )
+        close = _seconds(settings.study_end)
+        shown = str(settings.study_end).removesuffix(" 00:00:00")
+        late = f"comes after study_end ({shown}). Correct one of them"
+        start.forbid(running & (began >= close + _DAY), late)
+        end.forbid(ended >= close + _DAY, late)
+        ended = np.where(running, np.maximum(close, began), ended)
+        notes.append(f"{counted(int(running.sum()), 'row')} with no end date ran until {shown}.")
+    return (ended - began) / _DAY, running
+
+
+def _seconds(moment: date) -> float:
+    if not isinstance(moment, datetime):
+        moment = datetime(moment.year, moment.month, moment.day)
+    return (moment.replace(tzinfo=None) - _EPOCH - (moment.utcoffset() or timedelta())).total_seconds()
+
+
+def _instants(start: Column, end: Column, order: str | None, notes: list[str]) -> tuple[Array, Array]:
+    written = cells.filled(dict.fromkeys(start.distinct + end.distinct))
+    orders = [order] if order else ["day-first", "month-first"]
+    readings = {each: {cell: _parse(cell, each) for cell in written} for each in orders}
+    faults = {
+        each: [cell for cell, value in read.items() if value is None] for each, read in readings.items()
+    }
+    order = min(orders, key=lambda each: len(faults[each]))
+
+    def place(cell: str) -> str:
+        column = start if cell in start.distinct else end
+        return f"{column.place(column.find(cell))}: {quoted(cell)}"
+
+    if faults[order]:
+        cell = faults[order][0]
+        how = f" when read {order} like the others" if any(_parse(cell, each) for each in readings) else ""
+        raise Refusal(f"{place(cell)} is not a date{how}. Write it as 2024-12-31")
+    first, last = readings[orders[0]], readings[orders[-1]]
+    if differing := next((cell for cell in written if first[cell] != last[cell]), None):
+        if not any(faults.values()):
+            raise Refusal(
+                f"{place(differing)} may have the day or the month first",
+                *(({"date_order": each}, f"if the {each.split('-')[0]} comes first") for each in orders),
+            )
+        notes.append(f"Dates were read {order}: {quoted(differing)} allows no other order.")
+    zoned = [cell for cell in written if (match := cells.DATE.fullmatch(cell)) and match["zone"]]
+    if zoned and len(zoned) < len(written):
+        raise Refusal(f"{place(zoned[0])} has a time zone, but other dates have none. Give all or none")
+    seconds = dict.fromkeys(cells.MISSING, np.nan) | {
+        k: v for k, v in readings[order].items() if v is not None
+    }
+    return start.each(seconds), end.each(seconds)
+
+
+def _parse(cell: str, order: str) -> float | None:
+    """Seconds since 1970, or None for what is no date in this order."""
+    if compact := _COMPACT.fullmatch(cell):
+        cell = "-".join(compact.groups())
+    if not (match := cells.DATE.fullmatch(cell)):
+        return None
+    parts = re.findall(r"\d+", match["day"])
+    if name := re.search("|".join(_MONTHS), match["day"].lower()):
+        day, year = parts[::-1] if len(parts[0]) == 4 else parts
+        month = str(_MONTHS.index(name[0]) + 1)
+    elif len(parts[0]) == 4 or order == "year-first":
+        year, month, day = parts
+    else:
+        day, month, year = parts if order == "day-first" else (parts[1], parts[0], parts[2])
+    century = 0 if len(year) == 4 else 1900 if int(year) >= 69 else 2000
+    hour, minute, second = [*map(float, (match["clock"] or "0:0").replace(",", ".").split(":")), 0.0][:3]
+    if match["half"]:
+        hour = hour % 12 + 12 * (match["half"].lower() == "pm")
+    if len(year) not in (2, 4) or hour > 24 or minute > 59 or second > 60:
+        return None
+    if zone := re.fullmatch(r"([-+])(\d\d):?(\d\d)?", match["zone"] or ""):
+        minute -= int(zone[1] + "1") * (60 * int(zone[2]) + int(zone[3] or 0))
+    try:
+        return _seconds(date(century + int(year), int(month), int(day))) + 3600 * hour + 60 * minute + second
+    except ValueError:
+        return None

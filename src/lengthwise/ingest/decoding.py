@@ -1,0 +1,79 @@
+"""Bytes to text with plain line ends."""
+
+import codecs
+import re
+
+from lengthwise.ingest.refusal import Refusal, quoted
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CODE_PAGES = [
+    "cp1251",
+    "cp1253",
+    "cp1255",
+    "cp1256",
+    "cp874",
+    "cp932",
+    "gb18030",
+    "euc_kr",
+    "cp950",
+    "koi8_r",
+]
+_REPLACED = {
+    "\r\r\n": "\n",
+    "\r\n": "\n",
+    "\r": "\n",
+    "\u2028": "\n",
+    "\x85": "\n",
+    "\ufeff": "",
+    "\u200b": "",
+}
+
+
+def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding) or _unmarked(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except LookupError:
+        cause = f"the sidecar's encoding {quoted(encoding or '')} is not known"
+        raise Refusal(cause, ({"encoding": "cp1252"}, "for Windows in Western Europe")) from None
+    except UnicodeError:
+        if encoding:
+            raise Refusal(f"the text is not valid {encoding}. Save it again as CSV UTF-8") from None
+        encoding = _code_page(data)
+        text = data.decode(encoding, errors="replace")
+        notes.append(
+            f"The file is not Unicode and was read as {encoding}. "
+            "If a label looks wrong, name the code page with the sidecar key encoding."
+        )
+    text = text.rstrip("\x00\x1a")
+    if "\x00" in text or text.startswith("%PDF"):
+        raise Refusal("this is neither text nor a workbook. Save the data as CSV or .xlsx")
+    for old, new in _REPLACED.items():
+        text = text.replace(old, new)
+    return text
+
+
+def _unmarked(data: bytes) -> str | None:
+    """UTF-16 with no byte-order mark shows in the zero half of each digit."""
+    head = data.rstrip(b"\x00")[:2000]
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if 4 * abs(even - odd) > len(head):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _code_page(data: bytes) -> str:
+    # A few accents among ASCII are too little for detection; whole words outside ASCII are enough.
+    if word := re.search(rb"[\x80-\xff]{3}|(?:[\x81-\x9f][\x40-\xfc]){2}", data):
+        from charset_normalizer import from_bytes
+
+        lines = data[max(word.start() - 1000, 0) : word.start() + 100_000].splitlines()
+        text = b" ".join(line for line in lines if not line.isascii())
+        if best := from_bytes(text, cp_isolation=[*_CODE_PAGES, "cp1252"]).best():
+            return best.encoding
+    return "cp1252"

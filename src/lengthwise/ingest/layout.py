@@ -1,0 +1,209 @@
+"""Where the table lies in a grid: what stands above it, and which row is its header."""
+
+import re
+
+import numpy as np
+
+from lengthwise.ingest import cells, formats, names
+from lengthwise.ingest.lists import is_list
+from lengthwise.ingest.margins import trim
+from lengthwise.ingest.refusal import Refusal, counted, quoted, rows_named
+from lengthwise.ingest.separators import COMMENT
+from lengthwise.ingest.table import Grid, Table
+from lengthwise.settings.reading import ReadingSettings
+
+_TOP = 300
+"""Rows searched for the header."""
+Row = list[str]
+
+
+def find_table(grid: Grid, settings: ReadingSettings, notes: list[str]) -> Table:
+    used = (grid.cells != "").any(axis=1)
+    if not used.any():
+        raise Refusal("the file is empty. Put the lifetimes in one column, under a header")
+    if blank := int((~used[np.argmax(used) : len(used) - np.argmax(used[::-1])]).sum()):
+        notes.append(f"Skipped {counted(blank, 'blank row')}.")
+    grid = _upright(grid.take(used), notes)
+    top: list[Row] = grid.cells[:_TOP, : formats.MAX_COLUMNS].tolist()
+    named = {str(name).casefold() for name in settings.columns.model_dump(exclude_none=True).values()}
+    at, start = (0, 1) if grid.headed else _find_header(top, named - {"all", "none"}, grid.quoted_first)
+    if at is not None and grid.separator == "space" and _is_phrase(top[at], grid.take(slice(start, None))):
+        at = None
+    above = start if at is None else at
+    title = " ".join(filter(None, top[above - 1])) if above else ""
+    if above:
+        notes.append(f"Skipped {rows_named(grid.rows[:above].tolist())} above the data: {quoted(title)}.")
+    header = [""] * grid.cells.shape[1]
+    if at is not None:
+        header[: len(top[at])] = [" ".join(name.split()) if "\n" in name else name for name in top[at]]
+        for index, unit in enumerate(top[at + 1] if start == at + 2 else []):
+            if unit not in cells.MISSING and unit != header[index]:
+                header[index] = f"{header[index]} ({unit.strip('()[]')})"
+    body = trim(grid.take(slice(start, None)), [] if at is None else top[at], notes)
+    if not len(body):
+        raise Refusal("the file holds no times. Put the lifetimes in one column, under a header")
+    if at is not None:
+        header = _aligned(header, int(grid.widths[at]), body, notes)
+    return Table(header, body, title)
+
+
+def _upright(grid: Grid, notes: list[str]) -> Grid:
+    """Turn a table whose headers run down its first column."""
+    if grid.headed or len(grid) > 10 or grid.cells.shape[1] <= max(len(grid), 3):
+        return grid
+    rows = grid.cells[:, :50].tolist()
+    timed = any(names.is_known(row[0]) and all(map(cells.is_value, row[1:4])) for row in rows)
+    if not timed or not all(cells.is_text(row[0]) and row[2] for row in rows):
+        return grid
+    notes.append("The table lies on its side, so its rows were read as columns and its columns as rows.")
+    height = grid.cells.shape[1]
+    return Grid(grid.cells.T, np.arange(1, height + 1), np.full(height, len(grid)), grid.typed.T, headed=True)
+
+
+def _find_header(top: list[Row], named: set[str], row_names: bool) -> tuple[int | None, int]:
+    """The header's index, if there is a header, and the index at which the data start."""
+
+    def known(row: Row) -> int:
+        return sum(names.is_known(cell) or (cell.casefold() in named and cells.is_text(cell)) for cell in row)
+
+    valued = [any(map(cells.is_value, row)) and not _is_comment(row) for row in top]
+    if not any(valued):
+        valued = [any(map(cells.is_value, row)) for row in top]
+    if not any(valued):
+        return 0, 1
+    data = [row for row, has in zip(top, valued, strict=True) if has][-50:]
+    numeric = [cells.mostly_values(column) for column in zip(*data, strict=True)]
+    width = max(len(cells.filled(row)) for row in data[-5:])
+
+    def is_data(index: int) -> bool:
+        row = top[index]
+        if not valued[index]:  # A first row whose time is missing or mistyped is still a row of data.
+            others = (cell for cell in row if cell not in cells.MISSING)
+            return (
+                any(row)
+                and not _is_comment(row)
+                and not any(map(cells.is_text, others))
+                and not _is_rule(row)
+            )
+        if sum(map(cells.is_number, cells.filled(row)[-2:])) == 2 and not known(row):
+            return True
+        position, first = next((position, cell) for position, cell in enumerate(row) if cell)
+        words = re.findall(r"[^\W\d]{2,}", " ".join(filter(cells.is_text, row)))
+        misplaced = cells.is_text(first) and (numeric[position] or first.endswith(":"))
+        return not (misplaced and (len(words) > 1 or known(row) or first.endswith(":") or not all(numeric)))
+
+    start = next((index for index in range(len(top)) if is_data(index)), len(top))
+    # Settings such as "Load, 40" may stand above a header that is unmistakable.
+    if not any(known(row) for row, has in zip(top[:start], valued, strict=False) if not has):
+        for index in range(start, min(len(top) - 1, 40)):
+            first = next(filter(None, top[index]))
+            if not valued[index] and known(top[index]):
+                start = next((i for i in range(index + 1, len(top)) if is_data(i)), len(top))
+                break
+            if cells.is_number(first) and (index > start or width == 1 or len(cells.filled(top[index])) > 1):
+                break
+    candidates = [i for i in range(start) if not _is_comment(top[i]) and not _is_rule(top[i])]
+    candidates = [i for i in candidates if not any(valued[i + 1 : start])]
+    # A header may hold a number, such as a year; so may a title, among words that mean nothing here.
+    candidates = [
+        i
+        for i in candidates
+        if not valued[i]
+        or all(names.meanings(c) or c.casefold() in named for c in filter(cells.is_text, top[i]))
+    ]
+    if not candidates:
+        numbered = start == 0 and len(top) > 1 and _is_numbered_header(top, named)
+        return (0, 1) if numbered else (None, start)
+    at = max(candidates[-4:], key=lambda i: (known(top[i]), min(len(cells.filled(top[i])), width), i))
+    row, below = top[at], top[start:]
+    if not known(row) and _is_no_header(row, below, numeric):
+        repeats = any(cell and cell in column for cell, *column in zip(row, *below, strict=True))
+        return None, at if repeats and len(cells.filled(row)) > 1 else start
+    if len(cells.filled(row)) == 1 and _heads_a_grid(row, below, named, row_names):
+        return None, start
+    units = top[at + 1] if at + 1 < start else []
+    if any(names.is_unit(cell) or cell[:1] in ("(", "[") for cell in units):
+        return at, at + 2
+    # Rows between the header and the first sound row are data, so that their faults get reported.
+    return at, next((i for i in range(at + 1, start) if len(cells.filled(top[i])) >= min(width, 2)), start)
+
+
+def _is_phrase(row: Row, body: Grid) -> bool:
+    """Split at its spaces, the title "Lives of bearings" looks like three headers."""
+    if sum(map(names.is_known, row)) > 1 or len(cells.filled(row)) < 2:
+        return False
+    linked = bool({"of", "the", "for", "in", "and"}.intersection(row))
+    return linked or (len(body) > 1 and is_list(Table([], body)))
+
+
+def _is_comment(row: Row) -> bool:
+    first = next(filter(None, row), "")
+    heads_numbers = first == "#" and any(map(names.is_known, row)) and len(cells.filled(row)) < 20
+    return bool(COMMENT.match(first)) and not heads_numbers
+
+
+def _is_rule(row: Row) -> bool:
+    return bool(re.fullmatch(r"[-=_:+|*~ ]{3,}", "".join(row)))
+
+
+def _is_numbered_header(top: list[Row], named: set[str]) -> bool:
+    """A header of numbers: the 0, 1, 2 that pandas gives unnamed columns, or names in the sidecar."""
+    first = top[0]
+    if first[0] == "" and first[1:] == list(map(str, range(len(first) - 1))) and top[1][0] != "":
+        return True
+    return any(cell in named and not (cell.isdecimal() and int(cell) <= len(first)) for cell in first)
+
+
+def _is_no_header(row: Row, below: list[Row], numeric: list[bool]) -> bool:
+    """A title in pieces, or a row of data that repeats words found further down."""
+    if any(cell and cell in column for cell, *column in zip(row, *below, strict=True)):
+        return not any(other == row for other in below)
+    width = max((len(cells.filled(other)) for other in below[:20]), default=0)
+    return len(cells.filled(row)) > width + 2 and not any(map(names.meanings, row[:1])) and sum(numeric) > 1
+
+
+def _heads_a_grid(row: Row, below: list[Row], named: set[str], row_names: bool) -> bool:
+    """A lone cell above several full columns of numbers, or above a column of words, is a title."""
+    name = cells.filled(row)[0]
+    columns = [list(column) for column in zip(*below, strict=True)]
+    full = [c for c in columns if cells.mostly_values(c) and 2 * len(cells.filled(c)) >= len(below)]
+    if name.casefold() in named or not full:
+        return False
+    if len(full) <= 2 and (row_names or row.index(name) == 1 or cells.counts_rows(columns[0])):
+        return False
+    if not cells.mostly_values(columns[row.index(name)]):
+        return not names.is_known(name)
+    worded = any(cells.filled(column) and not cells.mostly_values(column) for column in columns)
+    return len(full) > 1 and not (worded and names.is_known(name))
+
+
+def _aligned(header: Row, width: int, body: Grid, notes: list[str]) -> Row:
+    """Refuse rows whose cells cannot be matched to the header, after allowing for R's row names."""
+    if body.separator is None:
+        return header
+    first = body.cells[:1000, 0].tolist()
+    labels = len(set(first)) == len(first) and (body.quoted_first or all(map(cells.is_text, first)))
+    one_more = (body.widths == width + 1).all() and (body.cells[:, width] != "").any()
+    if one_more and (labels or cells.counts_rows(first)):
+        notes.append("The first column has no header and was taken for row names.")
+        return ["", *header[:-1]]
+    if body.separator not in ("comma", "space"):
+        return header
+    # A remark may spill over; but a number split in two, or an empty cell, shifts all that follows it.
+    last = body.cells[:, width - 1]
+    uneven = (body.cells[:, width:] != "").any(axis=1)
+    if body.separator == "space":
+        uneven |= body.widths < width
+    remarks = not cells.mostly_values(last[:1000].tolist())
+    for index in np.flatnonzero(uneven):
+        size = int(body.widths[index])
+        if remarks and size >= width - 1 and not cells.is_number(last[index]):
+            continue
+        if body.separator == "space":
+            remedy = "Write NA in empty cells, and put quotes around text that holds a space"
+        else:
+            remedy = "Put quotes around cells that hold a comma, or give every column a header"
+        raise Refusal(
+            f"row {body.rows[index]} has {counted(size, 'cell')}, but the header has {width}. {remedy}"
+        )
+    return header

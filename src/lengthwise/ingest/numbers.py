@@ -1,0 +1,160 @@
+"""A column of text to numbers, whichever way they are written."""
+
+import re
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from lengthwise.ingest import cells, names
+from lengthwise.ingest.refusal import Refusal, quoted
+from lengthwise.ingest.table import Column, Table
+from lengthwise.sample import Array, Mask
+
+_INFINITE = re.compile(r"[-+]?(inf|infinity|∞)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Numbers:
+    values: Array
+    """NaN where the cell is empty."""
+    above: Mask
+    """Marked as exceeded: 120+, 120* or >120."""
+    below: Mask
+    """Marked as not reached: <5."""
+    unit: str | None = None
+    """Written in the cells."""
+
+
+def read_numbers(column: Column, table: Table, decimal: str | None, notes: list[str]) -> Numbers:
+    decimal = decimal or _decimal_mark(column, table, notes)
+    unmarked = np.zeros(len(column.cells), bool)
+    values = _plain(column, decimal)
+    if values is not None:
+        return Numbers(values, unmarked, unmarked)
+
+    values = np.full(len(column.cells), np.nan)
+    above, below = unmarked, unmarked.copy()
+    units: dict[str, int] = {}
+    seen: dict[str, tuple[float, str, str]] = {}
+    for index, (cell, typed) in enumerate(zip(column.cells.tolist(), column.typed.tolist(), strict=True)):
+        if typed:
+            values[index] = float(cell)
+        elif cell not in cells.MISSING:
+            parsed = seen.get(cell) or _parse(cell, decimal)
+            if parsed is None:
+                raise Refusal(f"{column.place(index)}: {quoted(cell)} {_fault(cell, decimal)}")
+            if len(seen) < 100_000:
+                seen[cell] = parsed
+            values[index], mark, unit = parsed
+            if mark:
+                (below if mark in "<=≤" else above)[index] = True
+            if unit:
+                units.setdefault(unit, index)
+    return Numbers(values, above, below, _one_unit(column, units))
+
+
+def _plain(column: Column, decimal: str) -> Array | None:
+    """The whole column at once, if it holds nothing but bare numbers and empty cells."""
+    text = column.cells
+    if decimal == "comma":
+        if _holds(column, ".").any():
+            return None
+        text = np.strings.replace(text, ",", ".")
+    if _holds(column, "_").any():  # Python reads 1_0 as ten.
+        return None
+    try:
+        return np.asarray(text.astype(np.float64))
+    except ValueError:
+        pass
+    try:
+        return np.array([np.nan if cell in cells.MISSING else float(cell) for cell in text.tolist()])
+    except ValueError:
+        return None
+
+
+def _holds(column: Column, mark: str) -> Mask:
+    return (np.strings.find(column.cells, mark) >= 0) & ~column.typed
+
+
+def _parse(cell: str, decimal: str) -> tuple[float, str, str] | None:
+    """The value, its censoring mark and its unit."""
+    if clock := cells.CLOCK.fullmatch(cell):
+        hours = abs(float(clock[1])) + int(clock[2]) / 60 + float(clock[3]) / 3600
+        return -hours if cell[0] == "-" else hours, "", "hours"
+    if _INFINITE.fullmatch(cell):
+        return -np.inf if cell[0] == "-" else np.inf, "", ""
+    match = cells.DRESSED.fullmatch(cell) if cells.is_number(cell) else None
+    if not match or not cells.DIGITS[decimal].fullmatch(match["digits"]):
+        return None
+    digits = (
+        match["digits"].replace("." if decimal == "comma" else ",", "").replace(",", ".").replace("−", "-")
+    )
+    return float(re.sub(r"[\s'’]", "", digits)), match["bound"] or match["mark"] or "", match["unit"] or ""
+
+
+def _fault(cell: str, decimal: str) -> str:
+    if cells.is_number(cell):
+        return f"does not fit the decimal {decimal} that the file is read with. Write all numbers one way"
+    if cells.is_date(cell):
+        return "is a date, not a number. Correct it; a spreadsheet may have converted it"
+    return "is not a number. Correct it, or empty the cell"
+
+
+def _one_unit(column: Column, units: dict[str, int]) -> str | None:
+    first = names.unit_of(column.name) or next(iter(units), None)
+    for unit, index in units.items():
+        if first and not names.same_unit(unit, first):
+            cell = quoted(column.cells[index])
+            raise Refusal(f"{column.place(index)}: {cell} is not in {first}. Give all times in one unit")
+    return first
+
+
+def _evidence(cell: str) -> str | None:
+    """The decimal mark, if the cell is a number under only one of the two."""
+    if match := cells.DRESSED.fullmatch(cell[:60]):
+        fits = [mark for mark, pattern in cells.DIGITS.items() if pattern.fullmatch(match["digits"])]
+        if len(fits) == 1:
+            return fits[0]
+    return None
+
+
+def _decimal_mark(column: Column, table: Table, notes: list[str]) -> str:
+    """From the column itself, else from the others. Only numbers like 1,234 and 1.234 leave it open."""
+    commas = _holds(column, ",")
+    early = {_evidence(cell) for cell in column.cells[:100][~column.typed[:100]].tolist()} - {None}
+    if early == {"point"} and not commas.any():
+        return "point"
+    marked = np.flatnonzero(commas | _holds(column, "."))
+    step = len(marked) // 1000 + 1
+    own = [mark for mark in map(_evidence, column.cells[marked[::step]].tolist()) if mark]
+    if own:
+        mark: str | None = max(("point", "comma"), key=own.count)
+    else:
+        marked = marked[[cells.is_number(cell) and ":" not in cell for cell in column.cells[marked].tolist()]]
+        if not len(marked):
+            return "point"
+        beside = (c.sample for c in table.columns[:100] if c.numeric and not c.typed.any())
+        mark = next(filter(None, map(_evidence, chain(column.cells[marked].tolist(), *beside))), None)
+    example = column.cells[np.argmax(commas) if commas.any() else marked[0]]
+    if mark is None and (commas.any() or _dots_may_group(column, marked, table.body.separator)):
+        grouping, fraction = ("point", "comma") if "," in example else ("comma", "point")
+        whole, part = _parse(example, grouping), _parse(example, fraction)
+        assert whole and part
+        raise Refusal(
+            f"{column.place(column.find(example))}: {quoted(example)} may be {whole[0]:g} or {part[0]:g}",
+            ({"decimal": grouping}, f"for {whole[0]:g}"),
+            ({"decimal": fraction}, f"for {part[0]:g}"),
+        )
+    mark = mark or "point"
+    if (mark == "comma" or commas.any() or not own) and (parsed := _parse(example, mark)):
+        notes.append(f"The decimal mark is a {mark}: {quoted(example)} was read as {parsed[0]:.15g}.")
+    return mark
+
+
+def _dots_may_group(column: Column, dotted: np.ndarray, separator: str | None) -> bool:
+    """Three decimals throughout are ordinary, unless the file looks continental or has 850 by 1.200."""
+    if separator == "semicolon":
+        return True
+    whole = (cell for cell in column.sample if re.fullmatch(r"\d{1,3}[+*]?", cell) and cell != "0")
+    return len(dotted) < len(column.cells) and any(whole)

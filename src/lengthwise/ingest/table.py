@@ -1,0 +1,139 @@
+"""The two shapes that a file takes on its way to a sample: a grid of cells, then named columns."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lengthwise.ingest import cells, names
+from lengthwise.ingest.refusal import Refusal, quoted
+from lengthwise.sample import Mask
+
+TEXT = np.dtypes.StringDType()
+Strings = np.ndarray
+Integers = NDArray[np.intp]
+
+
+def strings(rows: Sequence[Sequence[str]], width: int) -> Strings:
+    """Rows of text as an array, trimmed and padded."""
+    padded = (row if len(row) == width else [*row, *[""] * (width - len(row))] for row in rows)
+    return np.array(list(map(str.strip, chain.from_iterable(padded))), TEXT).reshape(len(rows), width)
+
+
+@dataclass(frozen=True)
+class Grid:
+    cells: Strings
+    rows: Integers
+    """Each row's number, as an editor or a spreadsheet shows it."""
+    widths: Integers
+    """How many cells each row had before it was padded."""
+    typed: Mask
+    """Cells that the file stores as numbers, so that no decimal mark is in doubt."""
+    separator: str | None = None
+    quoted_first: bool = False
+    """Every row starts with a quoted cell, as when R writes row names."""
+    headed: bool = False
+    """The first row is known to be the header."""
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def take(self, which: slice | Mask) -> "Grid":
+        if not isinstance(which, slice):
+            kept = np.flatnonzero(which)
+            if len(kept) and kept[-1] - kept[0] + 1 == len(kept):
+                which = slice(kept[0], kept[-1] + 1)  # A view: copying a million strings is slow.
+        return replace(
+            self,
+            cells=self.cells[which],
+            rows=self.rows[which],
+            widths=self.widths[which],
+            typed=self.typed[which],
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    name: str
+    position: int
+    """Counted from 1."""
+    cells: Strings
+    typed: Mask
+    rows: Integers
+    positions: Integers | None = None
+    """Each cell's own position, where the column was gathered from a whole grid."""
+
+    @property
+    def label(self) -> str:
+        return f"column {quoted(self.name) if self.name else self.position}"
+
+    @cached_property
+    def meanings(self) -> frozenset[str]:
+        return names.meanings(self.name)
+
+    @cached_property
+    def sample(self) -> list[str]:
+        """Enough filled cells, from top to bottom, to tell what the column holds."""
+        present = np.flatnonzero(self.cells != "")
+        return cells.filled(self.cells[present[:: len(present) // 200 + 1]].tolist())
+
+    @cached_property
+    def numeric(self) -> bool:
+        return 2 * sum(map(cells.is_number, self.sample)) >= max(len(self.sample), 1)
+
+    @cached_property
+    def dated(self) -> bool:
+        return 2 * sum(map(cells.is_date, self.sample)) >= max(len(self.sample), 1)
+
+    @cached_property
+    def counts_rows(self) -> bool:
+        return cells.counts_rows(self.cells[:1000].tolist())
+
+    @cached_property
+    def distinct(self) -> list[str]:
+        """The different cells, in order of appearance."""
+        return list(dict.fromkeys(self.cells.tolist()))
+
+    def each(self, meaning: dict[str, float]) -> NDArray[np.float64]:
+        """Translate every cell, given a translation of each distinct one."""
+        return np.fromiter(map(meaning.__getitem__, self.cells.tolist()), np.float64, len(self.cells))
+
+    def place(self, index: int) -> str:
+        column = self.label if self.positions is None else f"column {self.positions[index]}"
+        return f"row {self.rows[index]}, {column}"
+
+    def find(self, cell: str) -> int:
+        return int(np.argmax(self.cells == cell))
+
+    def forbid(self, bad: Mask, fault: str) -> None:
+        """Refuse the first bad cell, with its place and content before `fault`."""
+        if bad.any():
+            index = int(np.argmax(bad))
+            cell = self.cells[index]
+            raise Refusal(f"{self.place(index)}: {quoted(cell) if cell else 'the empty cell'} {fault}")
+
+
+@dataclass(frozen=True)
+class Table:
+    header: list[str]
+    """One name for each column of the body; empty where there is none."""
+    body: Grid
+    title: str = ""
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        body = self.body
+        return [
+            Column(name, index + 1, body.cells[:, index], body.typed[:, index], body.rows)
+            for index, name in enumerate(self.header)
+        ]
+
+    def reference(self, column: Column) -> str | int:
+        """What to call the column in a sidecar."""
+        plain = column.name.isprintable() and "`" not in column.name
+        return (
+            column.name if column.name and plain and self.header.count(column.name) == 1 else column.position
+        )

@@ -1,0 +1,53 @@
+import math
+
+import pytest
+import yaml
+
+from lengthwise.errors import InputError
+from lengthwise.ingest import read_file
+from lengthwise.settings.reading import ReadingSettings
+
+
+class Files:
+    """Writes a file and reads it, with sidecar lines if given."""
+
+    def __init__(self, folder):
+        self.folder = folder
+
+    def read(self, content, sidecar="", name="x.csv"):
+        path = self.folder / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_file(path, ReadingSettings(**(yaml.safe_load(sidecar) or {})))
+
+    def lives(self, *args, **kwargs):
+        """The rows in short: 12 an event, 12+ censored, 3..5 an interval, x2 a count, 1| an entry."""
+        sample = self.read(*args, **kwargs).sample
+        rows = []
+        for lower, upper, count, entry in zip(
+            sample.lower, sample.upper, sample.count, sample.entry, strict=True
+        ):
+            end = "" if upper == lower else "+" if math.isinf(upper) else f"..{upper:.12g}"
+            rows.append(f"{entry:g}|" * bool(entry) + f"{lower:.12g}{end}" + f"x{count:g}" * bool(count != 1))
+        return " ".join(rows)
+
+    def error(self, content, sidecar="", name="x.csv"):
+        with pytest.raises(InputError) as caught:
+            self.read(content, sidecar, name)
+        message = str(caught.value)
+        assert message.startswith(f"{name}: ")
+        assert "\n" not in message
+        assert str(self.folder) not in message
+        return caught.value
+
+    def settled(self, content, sidecar="", name="x.csv"):
+        """The lives under each choice that the error offers, its lines pasted as printed."""
+        error = self.error(content, sidecar, name)
+        offers = str(error).partition(".yaml, write ")[2].split("; or ")
+        choices = ["\n".join(offer.split("`")[1::2]) for offer in offers]
+        assert yaml.safe_load(error.sidecar) == yaml.safe_load(choices[0])
+        return [self.lives(content, f"{sidecar}\n{lines}", name) for lines in choices]
+
+
+@pytest.fixture(scope="session")
+def files(tmp_path_factory):
+    return Files(tmp_path_factory.mktemp("files"))
