@@ -152,7 +152,8 @@ def model(fitted: Fit, times: list[float], detail: bool) -> Model:
 
 def population(fitted: Fit, times: list[float]) -> Population:
     fields, life = _estimates(fitted, times)
-    return Population(**fields, **dict(life))
+    shape, turning_point = fitted.distribution.hazard_shape()
+    return Population(**fields, **dict(life), hazard=Hazard(shape=shape, turning_point=turning_point))
 
 
 def curve_life(curve: Curve) -> Life:

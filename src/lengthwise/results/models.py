@@ -99,3 +99,4 @@ class Population(Fitted):
     b10: Estimate = Estimate(estimate=None)
     median: Estimate = Estimate(estimate=None)
     mean: Estimate = Estimate(estimate=None)
+    hazard: Annotated[Hazard | None, OMITTED] = None

@@ -1,1 +1,27 @@
 """The figures of a report, as SVG."""
+
+from pathlib import Path
+
+from lengthwise.report.figures import diagnostics, simulations, survival
+from lengthwise.results import Results
+from lengthwise.results.plots import Plots
+
+_FIGURES = (
+    survival.survival,
+    survival.population,
+    survival.groups,
+    survival.estimators,
+    diagnostics.density,
+    diagnostics.probability_paper,
+    diagnostics.quantiles,
+    diagnostics.hazard,
+    simulations.nulls,
+    simulations.traces,
+)
+
+
+def draw(results: Results, plots: Plots, folder: Path) -> None:
+    """Write folder/NAME.svg for each figure that these results allow. The report shows all that it finds."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for figure in _FIGURES:
+        figure(results, plots, folder)

@@ -1,0 +1,23 @@
+"""The page that stands in for a report which could not be made."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from lengthwise.report.document import Block, Callout, Code, Document, Heading, Link, Listing, Paragraph
+from lengthwise.report.render import html
+
+
+def write(file_name: str, message: str, sidecar_lines: str | Sequence[str], folder: Path) -> None:
+    """Write report.html. `sidecar_lines` are the lines that would settle the matter, if there are any."""
+    lines = sidecar_lines if isinstance(sidecar_lines, str) else "\n".join(sidecar_lines)
+    blocks: list[Block] = [Callout("This file has no report yet", [message], "bad"), Heading("What to do")]
+    if lines:
+        sidecar = Code(f"{Path(file_name).stem}.yaml")
+        advice = ["Put these lines in a text file named ", sidecar, " beside the data file, and check them:"]
+        blocks += [Paragraph(advice), Listing(lines.rstrip("\n"))]
+    else:
+        blocks.append(Paragraph("Mend what the message names, or take the file out of the data folder."))
+    blocks.append(Paragraph(["Then run ", Code("snakemake"), " again. The other reports are not affected."]))
+    document = Document(file_name, summary=blocks, links=[Link("All reports", "../../index.html")])
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "report.html").write_bytes(html.render(document, {}))

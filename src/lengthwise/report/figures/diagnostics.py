@@ -1,0 +1,136 @@
+"""The plots by which a fit is judged."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+
+from lengthwise.report.cells import heading
+from lengthwise.report.figures.parts import Ages, array, law, model_line
+from lengthwise.report.figures.style import canvas, legend
+from lengthwise.report.numbers import level
+from lengthwise.report.palette import GREY, INK, PENS
+from lengthwise.report.standing import of_sample
+from lengthwise.results import Results
+from lengthwise.results.plots import Plots
+from lengthwise.sample import Array
+
+_PAPER_LINES = (
+    0.5,
+    0.1,
+    0.9,
+    0.01,
+    0.99,
+    *(10.0**-k for k in range(3, 13)),
+    0.9999,
+    0.05,
+    0.2,
+    0.02,
+    0.7,
+    0.3,
+)
+_PAPER_LINES += tuple(m * 10.0**-k for k in range(3, 9) for m in (5, 2))
+
+
+def _curves(axes: Axes, results: Results, ages: Array, function: str) -> Array:
+    """Draw one function of each model that is shown, and return the values."""
+    standing = of_sample(results, results.significance)
+    rows = [getattr(law(name, results.models[name]), function)(ages) for name in standing.drawn]
+    for name, values in zip(standing.drawn, rows, strict=True):
+        axes.plot(ages, values, **model_line(standing, name))
+    return np.array(rows)
+
+
+def _ceiling(values: Array) -> float:
+    """A top for the axis that a pole at age 0 cannot push out of reach."""
+    values = values[np.isfinite(values)]
+    return float(min(values.max(), 2.5 * np.quantile(values, 0.9))) if values.any() else 1.0
+
+
+def density(results: Results, plots: Plots, folder: Path) -> None:
+    if plots.histogram is None:
+        return
+    edges, heights = array(plots.histogram.edges), array(plots.histogram.density)
+    widths = np.diff(edges)
+    # Bins that widen with age are drawn against log age, where area must still show the share.
+    log = bool(edges[0] > 0 and widths[-1] > 2 * widths[0])
+    ages = Ages(edges[0], edges[-1], True) if log else Ages(max(edges[0] - widths[0], 0), edges[-1], False)
+    standing = of_sample(results, results.significance)
+    title = "Density per unit of log age" if log else "Density"
+    with canvas(folder / "density.svg", heading("Lifetime", results), title) as axes:
+        ages.set(axes)
+        heights = heights * widths / np.diff(np.log(edges)) if log else heights
+        axes.stairs(heights, edges, fill=True, facecolor="#d9dee4", edgecolor="#aab3bd", linewidth=0.6)
+        top = heights.max()
+        for name in standing.drawn:
+            values = law(name, results.models[name]).pdf(ages.grid) * (ages.grid if log else 1)
+            axes.plot(ages.grid, values, **model_line(standing, name))
+            top = max(top, min(_ceiling(values), 1.6 * heights.max()))
+        axes.set_ylim(0, 1.08 * top)
+        legend(axes)
+
+
+def _paper(probability: ArrayLike) -> Array:
+    return np.log(-np.log1p(-np.asarray(probability, dtype=float)))
+
+
+def probability_paper(results: Results, plots: Plots, folder: Path) -> None:
+    if not (plots.points and plots.points.time):
+        return
+    standing = of_sample(results, results.significance)
+    ages = Ages.around(min(plots.points.time), max(plots.points.time))
+    with canvas(folder / "probability-paper.svg", heading("Age", results), "Share ended") as axes:
+        ages.set(axes)
+        heights = _paper(plots.points.probability)
+        axes.plot(plots.points.time, heights, "o", color=INK, markersize=2.6, markeredgewidth=0, zorder=5)
+        for name in standing.drawn:
+            line = np.log(-law(name, results.models[name]).logsf(ages.grid))
+            axes.plot(ages.grid, line.clip(-50, 50), **model_line(standing, name))
+        low, high = heights.min() - 0.6, heights.max() + 0.5
+        ticks: dict[float, float] = {}
+        for share, height in zip(_PAPER_LINES, _paper(_PAPER_LINES), strict=True):
+            if low <= height <= high and all(abs(height - h) > (high - low) / 13 for h in ticks):
+                ticks[height] = share
+        axes.set_yticks(list(ticks), [level(share) for share in ticks.values()])
+        axes.set_ylim(low, high)
+        legend(axes)
+
+
+def quantiles(results: Results, plots: Plots, folder: Path) -> None:
+    standing = of_sample(results, results.significance)
+    if not (plots.points and plots.points.time and standing.drawn):
+        return
+    observed = array(plots.points.time)
+    fitted = {name: law(name, results.models[name]).ppf(plots.points.probability) for name in standing.drawn}
+    everything = np.concatenate([observed, *fitted.values()])
+    everything = everything[np.isfinite(everything) & (everything > 0)]
+    low, high = everything.min(), everything.max()
+    margin = 0.05 * (high - low or high)
+    log = Ages.of(results, plots).log or high > 3 * observed.max()
+    ages = Ages.around(low, high) if log else Ages(max(low - margin, 0), high + margin, False)
+    with canvas(folder / "quantiles.svg", heading("Fitted", results), heading("Observed", results)) as axes:
+        ages.set(axes)
+        axes.set_yscale(axes.get_xscale())
+        axes.set_ylim(ages.low, ages.high)
+        axes.plot([ages.low, ages.high], [ages.low, ages.high], color=GREY, linewidth=0.7)
+        for (name, values), marker in zip(fitted.items(), "os^D", strict=False):
+            fill = PENS[name].colour if name == standing.best else "none"
+            style = model_line(standing, name) | {"linestyle": "none", "markerfacecolor": fill}
+            axes.plot(values, observed, marker=marker, markersize=3, markeredgewidth=0.6, **style)
+        legend(axes)
+
+
+def hazard(results: Results, plots: Plots, folder: Path) -> None:
+    if results.best is None:
+        return
+    ages = Ages.of(results, plots)
+    with canvas(folder / "hazard.svg", heading("Age", results), "Hazard per unit of age") as axes:
+        ages.set(axes)
+        values = _curves(axes, results, ages.grid, "hazard")
+        if ages.log and (shown := values[np.isfinite(values) & (values > 0)]).size:
+            axes.set_yscale("log")
+            axes.set_ylim(np.quantile(shown, 0.02) / 2, shown.max() * 2)
+        else:
+            axes.set_ylim(0, 1.08 * _ceiling(values))
+        legend(axes)

@@ -1,0 +1,96 @@
+"""What several figures draw: an axis of time, a model's curve, a step curve, a band."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from lengthwise.distributions import Distribution, distribution
+from lengthwise.report.figures.style import pen
+from lengthwise.report.numbers import capital
+from lengthwise.report.palette import INK
+from lengthwise.report.standing import Standing, label
+from lengthwise.results import Results
+from lengthwise.results.models import Fitted
+from lengthwise.results.plots import Curve, Plots
+from lengthwise.sample import Array
+
+
+def array(values: Sequence[float | None]) -> Array:
+    """A null becomes NaN, which is not drawn."""
+    return np.array(values, dtype=float)
+
+
+def law(name: str, fit: Fitted) -> Distribution:
+    return distribution(name, **{key: p.estimate for key, p in fit.parameters.items()})
+
+
+def model_line(standing: Standing[Fitted], name: str) -> dict[str, Any]:
+    """The keywords that draw and label a model's curve."""
+    text = capital(label(name)) + " (rejected)" * standing.rejected(name)
+    first = name == standing.best
+    return {**pen(name), "label": text, "linewidth": 1.8 if first else 1.2, "zorder": 4 if first else 3}
+
+
+@dataclass(frozen=True)
+class Ages:
+    """The stretch of time that a figure shows."""
+
+    low: float
+    high: float
+    log: bool
+
+    @classmethod
+    def of(cls, results: Results, plots: Plots) -> "Ages":
+        """Logarithmic where a linear axis would crush most events against zero."""
+        shortest, longest = results.data.shortest or 1.0, results.data.longest or 1.0
+        middle = np.median(plots.points.time) if plots.points and plots.points.time else longest
+        if longest > 40 * middle:
+            return cls.around(shortest, longest)
+        if longest < 1.5 * shortest and longest > shortest and not results.data.left_censored:
+            margin = 0.15 * (longest - shortest)
+            return cls(shortest - margin, longest + margin, False)
+        return cls(0.0, 1.05 * longest, False)
+
+    @classmethod
+    def around(cls, shortest: float, longest: float) -> "Ages":
+        """A logarithmic axis with a margin at each end."""
+        margin = (longest / shortest) ** 0.06 if longest > shortest else 2.0
+        return cls(shortest / margin, longest * margin, True)
+
+    @property
+    def grid(self) -> Array:
+        if self.log:
+            return np.geomspace(self.low, self.high, 160)
+        return np.linspace(self.low or self.high / 1000, self.high, 160)
+
+    def set(self, axes: Axes) -> None:
+        if self.log:
+            axes.set_xscale("log")
+        axes.set_xlim(self.low, self.high)
+
+
+def steps(axes: Axes, curve: Curve, ages: Ages, **style: Any) -> None:
+    time = array(curve.time).clip(ages.low)  # age 0 has no place on a logarithmic axis
+    axes.plot(time, array(curve.estimate), drawstyle="steps-post", **{"linewidth": 1.0} | style)
+
+
+def step_band(axes: Axes, curve: Curve, ages: Ages) -> None:
+    time, lower, upper = array(curve.time).clip(ages.low), array(curve.lower), array(curve.upper)
+    axes.fill_between(time, lower, upper, step="post", color=INK, alpha=0.14, linewidth=0)
+
+
+def band(axes: Axes, curve: Curve, colour: str) -> None:
+    axes.fill_between(
+        curve.time, array(curve.lower), array(curve.upper), color=colour, alpha=0.17, linewidth=0
+    )
+
+
+def share_axis(axes: Axes, curves: Sequence[Curve | None]) -> None:
+    """From 0 to 1, or only the top where few lives have ended."""
+    values = [v for c in curves if c for v in (*c.estimate, *c.lower) if v is not None]
+    fall = 1 - min(values, default=0.0)
+    fall = 1.15 * fall if 0 < fall < 0.4 else 1.0
+    axes.set_ylim(1 - fall * 1.01, 1 + fall * 0.02)

@@ -1,0 +1,207 @@
+"""The findings, in sentences that someone who is no statistician can act on."""
+
+from lengthwise.report import cells
+from lengthwise.report.document import Callout
+from lengthwise.report.numbers import count, given, level, listed, number, p_equals, sentence
+from lengthwise.report.standing import BIASED, CURVES, Standing, cautions, label, leading
+from lengthwise.results import Counts, Results
+from lengthwise.results.models import Fitted, Hazard
+
+
+def the(names: list[str]) -> str:
+    """Such as "the gamma and the lognormal"."""
+    return listed(f"the {label(name)}" for name in names)
+
+
+def agree(names: list[str], one: str, several: str) -> str:
+    return one if len(names) == 1 else several
+
+
+def curve_name(results: Results) -> str:
+    return CURVES[results.nonparametric.method] if results.nonparametric else "nonparametric"
+
+
+def sample(data: Counts, results: Results) -> str:
+    """How many lifetimes there are, of which kinds, over what range."""
+    kinds = {
+        "ended at a known time": data.exact,
+        "ended within an interval": data.interval_censored,
+        "had ended before being seen": data.left_censored,
+        "had not ended (right-censored)": data.right_censored,
+    }
+    text = count(data.n, "lifetime")
+    if data.exact == data.n:
+        text += ", all seen to their end." if data.n > 1 else ", seen to its end."
+    else:
+        parts = listed(f"{n:,} {kind}" for kind, n in kinds.items() if n)
+        text += f" with {count(data.events, 'event') if data.events else 'no events'}: {parts}."
+    if data.late_entries:
+        text += f" {data.late_entries:,} came under observation late."
+    if data.shortest is not None and data.longest is not None:
+        first, last = (number(t, 6, trim=True) for t in (data.shortest, data.longest))
+        span = (
+            f"Every time is {given(data.longest)}" if first == last else f"Times run from {first} to {last}"
+        )
+        text += f" {cells.with_unit(span, results)}."
+    return text
+
+
+def _no_model(results: Results, standing: Standing[Fitted]) -> Callout:
+    if not results.data.events:
+        text = (
+            "No lifetime has been seen to end, so no model can be fitted. The data show only that each "
+            "unit lasted at least as long as it was watched."
+        )
+        return Callout("No events: the lifetime cannot be estimated", [text], "bad")
+    reasons = dict.fromkeys(sentence(fit.reason) for fit in standing.fits.values() if fit.reason)
+    text = " ".join([*list(reasons)[:1], "The figures below come from the data alone."])
+    return Callout("No model could be fitted", [text], "bad")
+
+
+def _all_rejected(results: Results, standing: Standing[Fitted], best: str) -> Callout:
+    rejected = [name for name in standing.aic if standing.rejected(name)]
+    spared = [name for name in standing.aic if name not in rejected]
+    p = p_equals(standing.p(best), standing.level)
+    if len(standing.aic) == 1:
+        text = f"The Anderson–Darling test rejects the {label(best)}, the only model fitted ({p})."
+    else:
+        which = f"{len(rejected)} of the {len(standing.aic)}" if spared else f"all {len(rejected)}"
+        text = (
+            f"The Anderson–Darling test rejects {which.replace('all 2', 'both')} fitted models at the "
+            f"{level(standing.level)} level, even the {label(best)}, which ranks first ({p})."
+        )
+    if spared:
+        text += f" That leaves {the(spared)}, with no regular fit to rely on."
+    source = "corrected for the sampling" if results.population else f"{curve_name(results)} estimates"
+    text += f" The figures below therefore assume no model: they are {source}."
+    return Callout("No model fits these data", [text], "bad")
+
+
+def verdict(results: Results) -> Callout:
+    """Which model to use, and whether it really fits."""
+    standing = leading(results, results.significance)
+    best = standing.best
+    if best is None:
+        return _no_model(results, standing)
+    if standing.rejected(best):
+        return _all_rejected(results, standing, best)
+    p, doubts, peers = standing.p(best), standing.doubts(best), standing.peers(best)
+    if p is None:
+        text = "Its fit could not be tested, so judge it by the plot."
+    else:
+        text = f"The Anderson–Darling test does not reject it ({p_equals(p, standing.level)})"
+        against = listed(f"the {test} test ({p_equals(q, standing.level)})" for test, q in doubts.items())
+        text += f", but {against} {agree(list(doubts), 'does', 'do')}." if doubts else "."
+    others = [name for name in standing.aic if name != best]
+    if peers:
+        text += f" {sentence(the(peers))[:-1]} {agree(peers, 'does', 'do')} about as well."
+    elif not others:
+        text += " No other model was fitted to compare it with."
+    elif all(standing.rejected(name) for name in others):
+        text += " Every other fitted model is rejected."
+    else:
+        text += " No other regular fit that passes the test comes close to it."
+    if standing.fits[best].status == "boundary":
+        text += f" {sentence(standing.fits[best].reason or 'the fit lies at a limit of the model')}"
+    title = f"Use the {label(best)} model" + " for the population" * bool(results.population)
+    if doubts:
+        return Callout(f"The {label(best)} model is the best, but its fit is doubtful", [text], "warning")
+    if p is None:
+        return Callout(f"The {label(best)} model ranks first, untested", [text], "warning")
+    if cautions(results, results.significance):
+        return Callout(f"{title}, with care", [text], "plain")
+    return Callout(title, [text], "good")
+
+
+def _trend(hazard: Hazard, results: Results) -> str:
+    """The hazard's course over the ages observed: a turn outside them is no finding."""
+    turn, data = hazard.turning_point, results.data
+    rises, falls = "rises with age", "falls with age"
+    if hazard.shape in ("constant", "increasing", "decreasing"):
+        return {"increasing": rises, "decreasing": falls}.get(hazard.shape, "is the same at every age")
+    first, then = (rises, falls) if hazard.shape == "hump" else (falls, rises)
+    if turn is None:
+        return f"first {first.split()[0]} and then {then.split()[0]}"
+    if turn >= (data.longest or turn):
+        return first
+    if turn <= (data.shortest or 0):
+        return then
+    age = cells.with_unit(number(turn, 3), results)
+    return f"{first.split()[0]} until about {age} and then {then.split()[0]}"
+
+
+def risk(results: Results) -> str:
+    """How the risk changes with age, and whether the models that fit as well say the same."""
+    standing = leading(results, results.significance)
+    if results.population:
+        hazards = {name: fit.hazard for name, fit in results.population.items() if fit.hazard}
+    else:
+        hazards = {name: fit.properties.hazard for name, fit in results.models.items() if fit.properties}
+    best = standing.best
+    if best is None or best not in hazards:
+        return ""
+    trends = {name: _trend(hazard, results) for name, hazard in hazards.items()}
+    if standing.rejected(best):
+        return f"Not established, since no model fits. Under the {label(best)}, the risk {trends[best]}."
+    text = f"Over the ages observed, the {label(best)} model says that a survivor’s risk {trends[best]}."
+
+    def course(name: str) -> list[str]:
+        return [word for word in trends[name].split() if word in ("rises", "falls")]
+
+    dissent = [name for name in standing.peers(best) if name in trends and course(name) != course(best)]
+    if dissent:
+        other = "exponential" if "exponential" in dissent else dissent[0]
+        text += (
+            f" The data do not settle this: under the {label(other)}, which does as well, it {trends[other]}."
+        )
+    return text
+
+
+def design(results: Results) -> str:
+    """What a declared bias means."""
+    chance = "the square of its length" if results.sampling == "area-biased" else "its length"
+    return (
+        f"The sampling is declared {results.sampling}: a life’s chance of being in the sample is in "
+        f"proportion to {chance}, so the sample overstates how long lives are."
+    )
+
+
+def likelihood(results: Results) -> str:
+    """Which of the two likelihoods corrected the sample."""
+    if results.sampling not in BIASED:
+        return ""
+    if results.sampling == "prevalent-cohort":
+        return (
+            "The correction uses the prevalent-cohort likelihood, in which censoring cuts short the "
+            "follow-up after recruitment."
+        )
+    if results.data.exact == results.data.n:
+        return f"The correction uses the {results.sampling} likelihood."
+    return (
+        f"The correction uses the {results.sampling} likelihood, in which censoring is independent of the "
+        "sampled lifetime."
+    )
+
+
+def groups(results: Results) -> str:
+    """Whether the groups differ."""
+    if not results.groups:
+        return ""
+    if len(results.groups) == 1:
+        return "There is only one group, so nothing to compare."
+    n, comparison, threshold = len(results.groups), results.comparison, results.significance
+    tests = (
+        {"log-rank": comparison.log_rank, "likelihood ratio": comparison.likelihood_ratio}
+        if comparison
+        else {}
+    )
+    ps = {name: test.p for name, test in tests.items() if test and test.p is not None}
+    evidence = "; ".join(f"{name} {p_equals(p, threshold)}" for name, p in ps.items())
+    low = [p < threshold for p in ps.values()]
+    if not ps:
+        return f"The {n} groups could not be compared."
+    if all(low):
+        return f"The {n} groups do not all have the same lifetimes ({evidence})."
+    if any(low):
+        return f"The {n} groups may differ: one test says so and the other does not ({evidence})."
+    return f"No difference between the {n} groups is shown ({evidence}), which does not prove them alike."

@@ -1,0 +1,34 @@
+"""The parts of a dataset's report. Each function turns stored results into blocks of the document."""
+
+from collections.abc import Collection
+
+from lengthwise.report.document import Block, Figure, Figures, Paragraph
+from lengthwise.report.numbers import sentence
+from lengthwise.results import Results
+
+Drawn = Collection[str]
+"""The names of the figures that exist."""
+
+# Which section explains a method that was left out, by the first word of its key. The rest go with the data.
+_HOMES = {
+    "bayes": "bayes",
+    "comparison": "groups",
+    "gof": "models",
+    "kernel": "estimators",
+    "known_parent": "bias",
+    "moments": "estimators",
+}
+
+
+def left_out(results: Results, section: str) -> list[Block]:
+    reasons = [why for key, why in results.omitted.items() if _HOMES.get(key.split()[0], "data") == section]
+    return [Paragraph(sentence(why)) for why in reasons]
+
+
+def wide(drawn: Drawn, name: str, caption: str) -> list[Block]:
+    return [Figure(name, caption)] if name in drawn else []
+
+
+def panels(drawn: Drawn, captions: dict[str, str]) -> list[Block]:
+    items = [Figure(name, caption) for name, caption in captions.items() if name in drawn]
+    return [Figures(items)] if items else []

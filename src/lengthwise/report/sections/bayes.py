@@ -1,0 +1,212 @@
+"""Bayesian estimates, and the evidence that their chains converged."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from lengthwise.report import cells
+from lengthwise.report.document import Block, Callout, Cell, Heading, Paragraph, Table
+from lengthwise.report.numbers import fixed, given, level, listed, number, percent, probability
+from lengthwise.report.sections import Drawn, left_out, panels
+from lengthwise.report.sections.models import UNCORRECTED
+from lengthwise.report.standing import label, of_sample
+from lengthwise.results import Results
+from lengthwise.results.base import Estimate
+from lengthwise.results.bayes import Bayes, Posterior
+
+PRIORS = {"jeffreys": "Jeffreys’ prior", "gamma": "gamma priors"}
+TRACED = ("shape", "log scale", "log alpha")
+
+
+class Run(NamedTuple):
+    """One model under one prior."""
+
+    model: str
+    prior: str
+    bayes: Bayes
+
+    @property
+    def name(self) -> str:
+        return label(self.model) + (f" ({PRIORS[self.prior]})" if self.prior else "")
+
+    @property
+    def unconverged(self) -> bool:
+        return self.bayes.sampler is not None and not self.bayes.sampler.converged
+
+    def cell(self) -> Cell:
+        detail = [PRIORS[self.prior]] if self.prior else []
+        cell = cells.model(self.model, detail=", ".join(detail + ["not converged"] * self.unconverged))
+        return replace(cell, tone="bad") if self.unconverged else cell
+
+
+def runs(results: Results) -> Iterator[Run]:
+    for name in of_sample(results, results.significance).ranked:
+        fit = results.models[name]
+        if fit.bayes:
+            yield Run(name, "jeffreys" if fit.bayes.sampler else "", fit.bayes)
+        if fit.bayes_gamma_prior:
+            yield Run(name, "gamma", fit.bayes_gamma_prior)
+
+
+def trace_name(kind: str, prior: str, parameter: str) -> str:
+    return f"{kind}-{prior}-{parameter.replace(' ', '-')}"
+
+
+def _posterior_cells(p: Posterior, show: cells.Format | None = None) -> list[Cell]:
+    limits = Estimate(estimate=p.median, lower=p.lower, upper=p.upper)
+    show = show or cells.precise(limits)
+    return [
+        Cell("none", "") if p.mean is None else cells.value(p.mean, show),
+        Cell("none", "") if p.variance is None else cells.value(p.variance),
+        cells.estimate(limits, show),
+        cells.value(p.lindley, number if p.lindley is None or not 0 < p.lindley < 1 else show),
+        cells.value(p.lindley_diagonal, number if not 0 < (p.lindley_diagonal or 0) < 1 else show),
+    ]
+
+
+def _table(
+    results: Results,
+    name: str,
+    subject: str,
+    key: str,
+    entries: list[tuple[Run, Cell, Posterior]],
+    show: cells.Format | None = None,
+) -> list[Block]:
+    if not entries:
+        return []
+    header = ["Model", key, "Mean", "Variance", "Median", "Lindley", "Lindley, diagonal"]
+    rows = [[run.cell(), cell, *_posterior_cells(p, show)] for run, cell, p in entries]
+    width = 7 - sum(all(getattr(p, f) is None for *_, p in entries) for f in ("lindley", "lindley_diagonal"))
+    notes = cells.remarks((run.name, p.note) for run, _, p in entries)
+    caption = f"{subject}. Under each median is the {level(results.confidence)} credible interval."
+    prose = (0, 1) if key == "Parameter" else (0,)
+    return [Table(name, caption, header[:width], [row[:width] for row in rows], notes, prose)]
+
+
+def _warning(results: Results) -> list[Block]:
+    failed = [f"the {run.name}" for run in runs(results) if run.unconverged]
+    text = (
+        f"Do not rely on the Bayesian figures for {listed(failed)}. Raising mcmc.draws and mcmc.warmup in the "
+        "settings may cure this. No figure on the first page depends on these chains."
+    )
+    return [Callout("The Markov chains have not converged", [text], "bad")] if failed else []
+
+
+def _known_shape(results: Results) -> list[Block]:
+    known = results.known_shape_bayes
+    if known is None:
+        return []
+    priors = {
+        "none": "None",
+        "jeffreys": "Jeffreys’",
+        "extended-jeffreys": f"Extended Jeffreys’, c = {given(known.jeffreys_extension)}",
+    }
+    losses = {
+        "maximum-likelihood": "Maximum likelihood",
+        "squared-error": "Squared error",
+        "linex": f"LINEX, a = {given(known.linex)}",
+    }
+    rows = [
+        [Cell(priors[e.prior]), Cell(losses[e.loss]), cells.value(e.alpha), cells.value(e.scale)]
+        for e in known.estimates
+    ]
+    text = (
+        "Prefer LINEX loss when errors in one direction cost more: with a above 0, overestimating the life is "
+        "the worse mistake. Squared error treats both alike. Alpha is the scale to the power of the shape."
+    )
+    caption = f"The Weibull with its shape known to be {given(known.shape)}."
+    header = ["Prior", "Loss", "Alpha", cells.heading("Scale", results)]
+    table = Table("bayes-known-shape", caption, header, rows, prose=(0, 1))
+    return [Heading("With the shape known"), Paragraph(text), table]
+
+
+def bayes(results: Results) -> list[Block]:
+    found = list(runs(results))
+    entries = [(run, Cell(name), p) for run in found for name, p in run.bayes.parameters.items()]
+    text = (
+        "Prefer these when the sample is small and you want the uncertainty in the parameters averaged into the "
+        "answer, or a statement of probability about it. They take each model as true, whether or not it fits. "
+        "Lindley’s approximations to the mean are for comparison with the papers: prefer the exact value."
+    )
+    notes = cells.remarks((run.name, note) for run in found for note in (run.bayes.prior, *run.bayes.notes))
+    return [
+        *_warning(results),
+        *([Paragraph(f"{text} {UNCORRECTED}" if results.population else text)] if found else []),
+        *_table(results, "bayes-parameters", "The posterior of the parameters", "Parameter", entries),
+        *(Paragraph(note, small=True) for note in notes),
+        *left_out(results, "bayes"),
+        *_known_shape(results),
+    ]
+
+
+def posteriors(results: Results) -> list[Block]:
+    found, age = list(runs(results)), cells.heading("Age", results)
+    reliability = [(run, cells.time(p.time), p) for run in found for p in run.bayes.reliability]
+    hazard = [(run, cells.time(p.time), p) for run in found for p in run.bayes.hazard]
+    paper = [(run, Cell(name), p) for run in found for name, p in run.bayes.paper_parameters.items()]
+    return [
+        *_table(
+            results, "bayes-reliability", "The posterior of reliability", age, [*reliability], probability
+        ),
+        *_table(results, "bayes-hazard", "The posterior of the hazard", age, [*hazard]),
+        *_table(
+            results, "bayes-paper-parameters", "The posterior of each paper’s parameters", "Parameter", paper
+        ),
+    ]
+
+
+def chains(results: Results, drawn: Drawn) -> list[Block]:
+    samplers = {run.prior: run.bayes.sampler for run in runs(results) if run.bayes.sampler}
+    if not samplers:
+        return []
+    rows = [
+        [
+            Cell(PRIORS[prior]),
+            Cell(name),
+            Cell(fixed(c.r_hat, 3), c.r_hat),
+            Cell(fixed(c.effective_size, 0), c.effective_size),
+            cells.value(sampler.plug_in.get(name)),
+        ]
+        for prior, sampler in samplers.items()
+        for name, c in sampler.parameters.items()
+    ]
+    totals = [
+        [
+            Cell(PRIORS[prior]),
+            Cell("yes") if s.converged else Cell("no", tone="bad", strong=True),
+            *map(cells.whole, (s.chains, s.draws)),
+            Cell(percent(s.acceptance), s.acceptance),
+            *map(cells.value, (s.ks, s.cvm)),
+        ]
+        for prior, s in samplers.items()
+    ]
+    captions = {
+        trace_name(kind, prior, parameter): f"{what} of {parameter} under {PRIORS[prior]}, by chain."
+        for prior in PRIORS
+        for parameter in TRACED
+        for kind, what in (("trace", "Draws"), ("running-mean", "The running mean"))
+    }
+    text = (
+        "The weighted Weibull’s posterior is sampled by Metropolis–Hastings. Chains that agree have an R-hat "
+        "near 1, traces that overlap, and running means that settle together. Prefer Jeffreys’ prior unless "
+        "you have knowledge to put into the gamma priors."
+    )
+    return [
+        *_warning(results),
+        Paragraph(text),
+        Table(
+            "chains",
+            "The chains, and the Kolmogorov–Smirnov and Cramér–von Mises statistics at the plug-in estimates.",
+            ["Prior", "Converged", "Chains", "Draws each", "Accepted", "KS", "CvM"],
+            totals,
+            prose=(0, 1),
+        ),
+        Table(
+            "convergence",
+            "Convergence, parameter by parameter.",
+            ["Prior", "Parameter", "R-hat", "Effective sample size", "Plug-in estimate"],
+            rows,
+            prose=(0, 1),
+        ),
+        *panels(drawn, captions),
+    ]

@@ -1,0 +1,206 @@
+"""The appendices on the fitted models: parameters, covariances, properties and other fits."""
+
+from collections.abc import Mapping
+
+from lengthwise.report import cells
+from lengthwise.report.document import Block, Cell, Heading, Paragraph, Table
+from lengthwise.report.numbers import MISSING, capital, level, number, probability
+from lengthwise.report.standing import Standing, label, of_sample
+from lengthwise.results import Results
+from lengthwise.results.models import Fitted, Matrix
+
+PARAMETERS = ("shape", "scale", "alpha", "q")
+_HAZARDS = {
+    "increasing": "rises",
+    "decreasing": "falls",
+    "hump": "rises, then falls",
+    "bathtub": "falls, then rises",
+}
+
+
+def _parameter_cells(fit: Fitted, name: str) -> list[Cell]:
+    p = fit.parameters[name]
+    show = cells.precise(p)
+    # Only alpha can be infinite, and only at a limit.
+    estimate = Cell("∞", "inf") if p.estimate is None else cells.value(p.estimate, show)
+    limits = Cell(cells.interval(p) or MISSING, extra={"lower": p.lower, "upper": p.upper})
+    return [Cell(name), estimate, cells.value(p.se), limits]
+
+
+def parameter_table(results: Results, standing: Standing[Fitted], name: str, subject: str) -> list[Block]:
+    rows = [
+        [cells.model(model, standing.best), *_parameter_cells(standing.fits[model], parameter)]
+        for model in standing.aic
+        for parameter in standing.fits[model].parameters
+    ]
+    header = ["Model", "Parameter", "Estimate", "Standard error", f"{level(results.confidence)} interval"]
+    notes = cells.remarks(
+        (f"{label(model)} {parameter}", p.note)
+        for model in standing.aic
+        for parameter, p in standing.fits[model].parameters.items()
+    )
+    caption = f"{subject}, by maximum likelihood. A scale is in {results.unit or 'the unit of the data'}."
+    return [Table(name, caption, header, rows, notes, (0, 1))] if rows else []
+
+
+def _assignments(values: Mapping[str, float | None], infinite: str = "") -> Cell:
+    """Several parameters in one cell. A null is out of the range of numbers, unless it is the `infinite` one."""
+    shown = {k: number(v) if v is not None else "∞" if k == infinite else MISSING for k, v in values.items()}
+    return Cell(",  ".join(f"{k}\u00a0=\u00a0{v}" for k, v in shown.items()) or MISSING, extra=values)
+
+
+def _entry(matrix: Matrix | None, i: int, j: int) -> Cell:
+    return cells.value(matrix[i][j] if matrix else None)
+
+
+def parameters(results: Results) -> list[Block]:
+    standing = of_sample(results, results.significance)
+    fits = {name: results.models[name] for name in standing.aic}
+    blocks = parameter_table(results, standing, "parameters", "Parameters")
+    rows = [
+        [cells.model(name), _assignments(fit.paper_parameters, "alpha" if name == "weighted-weibull" else "")]
+        for name, fit in fits.items()
+        if fit.paper_parameters
+    ]
+    if rows:
+        caption = (
+            "The same fits in the parameters of each model’s paper (Stacy’s, for the generalised gamma)."
+        )
+        blocks.append(Table("paper-parameters", caption, ["Model", "Parameters"], rows, prose=(0, 1)))
+    rows = [
+        [
+            cells.model(name),
+            Cell(f"{first}, {c.parameters[j]}"),
+            *(_entry(matrix, i, j) for matrix in (c.observed, c.expected, c.fisher_information)),
+        ]
+        for name, fit in fits.items()
+        if (c := fit.covariance)
+        for i, first in enumerate(c.parameters)
+        for j in range(i, len(c.parameters))
+    ]
+    if rows:
+        header = ["Model", "Pair", "Observed covariance", "Expected covariance", "Fisher information"]
+        note = (
+            "Prefer the observed covariance, which reflects this sample. The expected one, and the information "
+            "in one lifetime, serve for planning a study; the expected covariance needs complete data."
+        )
+        blocks.append(Table("covariance", "The covariance of the estimates.", header, rows, [note], (0, 1)))
+    return blocks
+
+
+def _moment(x: float | None) -> Cell:
+    return Cell("none", "") if x is None else cells.value(x)
+
+
+def properties(results: Results) -> list[Block]:
+    standing = of_sample(results, results.significance)
+    laws = {name: p for name in standing.aic if (p := results.models[name].properties)}
+    if not laws:
+        return []
+    rows = [
+        [
+            cells.model(name, standing.best),
+            Cell(_HAZARDS.get(p.hazard.shape, p.hazard.shape)),
+            *map(cells.value, (p.hazard.turning_point, p.mode)),
+            *map(_moment, (p.variance, p.coefficient_of_variation, p.skewness, p.excess_kurtosis)),
+            cells.value(p.entropy),
+        ]
+        for name, p in laws.items()
+    ]
+    header = [
+        "Model",
+        "Hazard",
+        "Turns at",
+        "Mode",
+        "Variance",
+        "CV",
+        "Skewness",
+        "Excess kurtosis",
+        "Entropy",
+    ]
+    note = "CV: coefficient of variation. None: the tail is too heavy for that moment to be finite."
+    functions = [
+        [
+            cells.model(name, standing.best),
+            cells.time(f.time),
+            cells.estimate(r, probability),
+            cells.value(r.se),
+            cells.value(f.distribution, probability),
+            *map(cells.value, (f.density, f.hazard, f.reverse_hazard)),
+            _moment(f.mean_residual_life),
+        ]
+        for name, p in laws.items()
+        for f, r in zip(p.functions, results.models[name].reliability, strict=True)
+    ]
+    notes = [
+        "The standard error of reliability is by the delta method; prefer the interval, which keeps within "
+        "0 and 1. The mean residual life is what a survivor of that age has left, on average.",
+        *cells.estimate_notes((label(name), r) for name in laws for r in results.models[name].reliability),
+    ]
+    columns = ["Reliability", "Standard error", "Share ended", "Density", "Hazard", "Reverse hazard"]
+    return [
+        Table("properties", "Properties of the fitted laws.", header, rows, [note], (0, 1)),
+        Table(
+            "functions",
+            f"Each fitted law at the chosen ages, with {level(results.confidence)} intervals for reliability.",
+            ["Model", cells.heading("Age", results), *columns, "Mean residual life"],
+            functions,
+            notes,
+        ),
+    ]
+
+
+def _moment_fits(results: Results) -> list[Block]:
+    fits = {name: fit.moments for name, fit in results.models.items() if fit.moments}
+    if not fits:
+        return []
+    rows = [
+        [cells.model(name), _assignments(fit.parameters), _assignments(fit.paper_parameters)]
+        for name, fit in fits.items()
+    ]
+    notes = cells.remarks((label(name), fit.reason) for name, fit in fits.items())
+    text = (
+        "These match each law’s first moments to the sample’s. Prefer them only to check a hand calculation or "
+        "a published figure: maximum likelihood makes better use of the data."
+    )
+    header = ["Model", "Parameters", "In the paper’s terms"]
+    table = Table("moment-estimates", "Method-of-moments estimates.", header, rows, notes, (0, 1, 2))
+    return [Heading("Method of moments"), Paragraph(text), table]
+
+
+def _known_fits(results: Results) -> list[Block]:
+    fits = [(name, held, fit) for name, m in results.models.items() for held, fit in (m.known or {}).items()]
+    if not fits:
+        return []
+    rows = [
+        [cells.model(name), Cell(held), *_parameter_cells(fit, parameter), cells.score(fit.loglik)]
+        for name, held, fit in fits
+        for parameter in fit.parameters
+    ]
+    reliability = [
+        [cells.model(name), Cell(held), cells.time(r.time), cells.estimate(r, probability)]
+        for name, held, fit in fits
+        for r in fit.reliability
+    ]
+    notes = cells.remarks((f"{label(name)} with known {held}", fit.reason) for name, held, fit in fits)
+    text = (
+        "Prefer these when long experience fixes the parameter and events are few. The intervals are narrower, "
+        "and hold only if the given value is right; it means a different thing in each model."
+    )
+    confidence = level(results.confidence)
+    header = ["Model", "Known", "Parameter", "Estimate", "Standard error", f"{confidence} interval"]
+    blocks: list[Block] = [Heading("With a parameter known"), Paragraph(text)]
+    if not rows:
+        return [*blocks, *map(Paragraph, notes)]
+    caption = "Maximum likelihood with one parameter held."
+    blocks.append(Table("known-parameter", caption, [*header, "Log-likelihood"], rows, notes, (0, 1, 2)))
+    if reliability:
+        header = ["Model", "Known", cells.heading("Age", results), "Reliability"]
+        caption = f"Reliability with one parameter held, and its {confidence} interval."
+        notes = cells.estimate_notes((capital(label(n)), r) for n, _, fit in fits for r in fit.reliability)
+        blocks.append(Table("known-parameter-reliability", caption, header, reliability, notes, (0, 1)))
+    return blocks
+
+
+def other_fits(results: Results) -> list[Block]:
+    return _moment_fits(results) + _known_fits(results)

@@ -1,0 +1,75 @@
+"""Every estimator of reliability, side by side."""
+
+from collections.abc import Sequence
+
+from lengthwise.report import cells, findings
+from lengthwise.report.document import Block, Bullets, Paragraph, Strong, Table, Text
+from lengthwise.report.numbers import capital, number, probability
+from lengthwise.report.sections import Drawn, left_out, wide
+from lengthwise.report.sections.bayes import runs
+from lengthwise.report.sections.models import UNCORRECTED
+from lengthwise.report.standing import bayes_model, label
+from lengthwise.results import Nonparametric, Results
+
+
+def _columns(results: Results, free: Nonparametric) -> dict[str, Sequence[float | None]]:
+    columns: dict[str, Sequence[float | None]] = {
+        capital(findings.curve_name(results)): [r.estimate for r in free.reliability],
+        "Kernel": free.kernel or [],
+        "Shrinkage": free.shrinkage or [],
+    }
+    other = bayes_model(results, results.significance)
+    for name in dict.fromkeys(filter(None, (results.best, other))):
+        fit = results.models[name]
+        columns[f"{capital(label(name))}, ML"] = [r.estimate for r in fit.reliability]
+        columns[f"{capital(label(name))}, moments"] = fit.moments.reliability if fit.moments else []
+    for run in runs(results):
+        if run.model == other:
+            title = f"{capital(run.name)}, Bayes" + " (not converged)" * run.unconverged
+            columns[title] = [p.mean for p in run.bayes.reliability]
+    return {title: column for title, column in columns.items() if len(column) == len(free.reliability)}
+
+
+def estimators(results: Results, drawn: Drawn) -> list[Block]:
+    free = results.nonparametric
+    if free is None or not free.reliability or not results.data.events:
+        return left_out(results, "estimators")
+    columns = _columns(results, free)
+    rows = [
+        [cells.time(r.time), *(cells.value(column[i], probability) for column in columns.values())]
+        for i, r in enumerate(free.reliability)
+    ]
+    advice: list[Text] = [
+        [
+            Strong(f"{capital(findings.curve_name(results))}."),
+            " Assumes no model. Prefer it when none fits; it cannot see beyond the data.",
+        ]
+    ]
+    if free.kernel:
+        kernel = (
+            f" Smooths each time over a bandwidth of {cells.with_unit(number(free.bandwidth), results)}. Prefer "
+            "it for a smooth curve with no model, but not near age 0, where it runs low."
+        )
+        shrinkage = (
+            " The kernel estimate, drawn towards the empirical one. Prefer it when smoothing blurs too much."
+        )
+        advice += [[Strong("Kernel."), kernel], [Strong("Shrinkage."), shrinkage]]
+    if results.best:
+        advice.append(
+            [
+                Strong("Maximum likelihood (ML)."),
+                " Prefer it when its model fits: it is then the most precise.",
+            ]
+        )
+    if any("Bayes" in title for title in columns):
+        advice.append(
+            [Strong("Bayes."), " The posterior mean. Prefer it to ML for prediction from few events."]
+        )
+    header = [cells.heading("Age", results), *columns]
+    return [
+        *([Paragraph(UNCORRECTED)] if results.population else []),
+        Bullets(advice),
+        *left_out(results, "estimators"),
+        Table("reliability-estimators", "Reliability by each estimator.", header, rows, prose=()),
+        *wide(drawn, "estimators", "Reliability by each estimator."),
+    ]

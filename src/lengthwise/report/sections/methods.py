@@ -1,0 +1,185 @@
+"""The methods that this report used, with their formulas, and the references."""
+
+from lengthwise.report.document import Block, Bullets, Formula, Heading, Math, Paragraph
+from lengthwise.report.numbers import capital
+from lengthwise.report.sections.bayes import runs
+from lengthwise.report.standing import label
+from lengthwise.results import Results
+
+# Each law by the simplest of its functions, in z = t / scale and the shape b.
+_LAWS = {
+    "weibull": "R(t) = exp(-z^b)",
+    "length-biased-weibull": "f(t) = (b z^b exp(-z^b)) / (s thin Gamma(1 + 1\\/b))",
+    "inverse-weibull": "R(t) = 1 - exp(-z^(-b))",
+    "length-biased-inverse-weibull": "f(t) = (b z^(-b) exp(-z^(-b))) / (s thin Gamma(1 - 1\\/b)) quad (b > 1)",
+    "weighted-weibull": "f(t) = (1 + alpha) / alpha b / s z^(b - 1) e^(-z^b) (1 - e^(-alpha z^b))",
+    "exponential": "R(t) = exp(-z)",
+    "lognormal": "R(t) = 1 - Phi((ln z) / b)",
+    "gamma": "f(t) = (z^(b - 1) exp(-z)) / (s thin Gamma(b))",
+    "generalized-gamma": 'T = s thin (q^2 G)^(b\\/q) quad "with" G tilde "Gamma"(q^(-2))',
+}
+_REFERENCES = (
+    "Ahmad, S. P. and Ahmad, K. Bayesian analysis of Weibull distribution using R software.",
+    "Kersey, J. and Oluyede, B. O. (2012). Theoretical properties of the length-biased inverse Weibull "
+    "distribution. Involve 5(4).",
+    "Lindley, D. V. (1980). Approximate Bayesian methods. Trabajos de Estadística 31.",
+    "Shaban, S. A. and Boudrissa, N. A. The Weibull length biased distribution: properties and estimation.",
+    "Sinha, S. K. (1986). Bayes estimation of the reliability function and hazard rate of a Weibull failure "
+    "time distribution. Trabajos de Estadística 1(2), 47–56.",
+    "A paper on estimating the reliability of the weighted Weibull law of Shahbaz et al. (2010). The copy "
+    "that was used lacks its title and authors.",
+)
+
+
+def _prose(text: str) -> Paragraph:
+    """Our own text, with mathematics between dollar signs."""
+    return Paragraph([Math(part) if i % 2 else part for i, part in enumerate(text.split("$"))])
+
+
+def _models(results: Results) -> list[Block]:
+    names = [name for name in _LAWS if name in results.models or name in (results.population or {})]
+    return [
+        Heading("Models"),
+        _prose(
+            "A lifetime $T$ has density $f$, distribution function $F$, reliability $R = 1 - F$ and hazard "
+            "$f\\/R$. Below, $b$ is the shape, $s$ the scale and $z = t\\/s$."
+        ),
+        Bullets([[f"{capital(label(name))}: ", Math(f"display({_LAWS[name]})")] for name in names]),
+    ]
+
+
+def _fitting(results: Results) -> list[Block]:
+    return [
+        Heading("Fits and intervals"),
+        _prose(
+            "Each model is fitted by maximum likelihood. A time seen exactly contributes $L_i = f(t_i)$, and "
+            "one known only to lie between $l_i$ and $u_i$ contributes $L_i = R(l_i) - R(u_i)$. With counts "
+            "$n_i$ and entry ages $e_i$, the log-likelihood is"
+        ),
+        Formula("ell = sum_i n_i ln L_i / (R(e_i))"),
+        _prose(
+            'With $k$ parameters and $n$ units, $"AIC" = 2 k - 2 ell$, $"BIC" = k ln n - 2 ell$, and AICc adds '
+            "$2 k (k + 1) \\/ (n - k - 1)$ to AIC. A fit at a limit of its model, or with three parameters and "
+            "fewer than ten events, is chosen only if there is no other. Standard errors come from the "
+            "observed information."
+        ),
+        _prose(
+            "Intervals come from the profile likelihood. With one or two parameters, the signed root $r$ of the "
+            "likelihood-ratio statistic gets Barndorff-Nielsen’s small-sample correction, "
+            "$r^* = r + r^(-1) ln(u\\/r)$, where $u$ is a Wald-type statistic. With three, the cut-off is widened "
+            "as for a normal linear model. With a parameter known there is no correction, and with the scale "
+            "known, reliability gets a Wald interval on the logit scale. An interval is open-ended where the "
+            "likelihood never falls far enough."
+        ),
+    ]
+
+
+def _goodness(results: Results) -> list[Block]:
+    if not any(fit.gof for fit in results.models.values()):
+        return []
+    return [
+        Heading("Goodness of fit"),
+        _prose(
+            "Let $D$ be the nonparametric distribution function less the fitted one, over the ages observed. The "
+            "Kolmogorov–Smirnov statistic is the largest $abs(D)$, and the other two are"
+        ),
+        Formula('"CvM" = n integral D^2 dif F, quad "AD" = n integral D^2 / (F R) dif F'),
+        _prose(
+            "Tables of these statistics give p-values that are far too large once parameters are estimated. So "
+            "$B$ samples are simulated from each fit, recorded as the data were, and fitted afresh. If $m$ of "
+            "them do as badly as the data, $p = (1 + m) \\/ (1 + B)$."
+        ),
+    ]
+
+
+def _bias(results: Results) -> list[Block]:
+    blocks: list[Block] = [
+        Heading("Length bias"),
+        _prose("Sampling in proportion to $t^c$ turns a population’s density $f$ into"),
+        Formula("f_c (t) = (t^c f(t)) / (E(T^c))"),
+        _prose(
+            "The test fits $c = 0$ and $c = 1$ separately. Neither law contains the other, so chi-square does "
+            "not apply, and the statistic is simulated under each fit. With $c$ free the law is a generalised "
+            "gamma: then $c$ gets a plain profile interval, and each test of it is referred to chi-square with "
+            "one degree of freedom."
+        ),
+    ]
+    if results.sampling == "prevalent-cohort":
+        text = (
+            "In a prevalent cohort an event contributes $f(t) \\/ E(T)$ and a censored time $R(t) \\/ E(T)$, in "
+            "the population’s own law. This assumes that lives began at a steady rate. The estimate with no "
+            "model is Vardi’s, with intervals from resampling."
+        )
+    else:
+        text = (
+            "To correct the sample, $f_c$ is fitted with the declared $c$ and its parent $f$ is reported. The "
+            "estimate with no model weights each time by $t^(-c)$, with intervals from resampling."
+        )
+    return [*blocks, _prose(text)] if results.population else blocks
+
+
+def _nonparametric(results: Results) -> list[Block]:
+    free = results.nonparametric
+    if free is None:
+        return []
+    curve = {
+        "empirical": "The empirical curve is the share of lives longer than each age. Its band is Clopper and "
+        "Pearson’s.",
+        "kaplan-meier": "The Kaplan–Meier curve has Greenwood’s variance. Its band is Clopper and Pearson’s for a "
+        "binomial share of that variance.",
+        "turnbull": "Turnbull’s curve is the nonparametric maximum of the likelihood, interpolated within its "
+        "intervals. Its band is Clopper and Pearson’s for a binomial share with the variance found by resampling.",
+    }[free.method]
+    blocks: list[Block] = [
+        Heading("Estimates with no model"),
+        Paragraph(f"{curve} The intervals of B10 and the median are read from that band."),
+    ]
+    if free.kernel:
+        blocks += [
+            _prose(
+                'With the bandwidth $h = 1.06 thin min("SD", "IQR" \\/ 1.349) thin n^(-1\\/5)$, the kernel estimate is'
+            ),
+            Formula("R_K (t) = 1 / n sum_i Phi((t_i - t) / h)"),
+            _prose(
+                "The shrinkage estimate moves it towards the empirical curve, by the share "
+                "$K = sqrt((n - 1\\/2) \\/ (n (n - 1)))$ of the gap."
+            ),
+        ]
+    return blocks
+
+
+def _bayes(results: Results) -> list[Block]:
+    methods, blocks = {run.bayes.method for run in runs(results)}, list[Block]()
+    if "quadrature" in methods:
+        blocks.append(
+            _prose(
+                "The two-parameter models have the prior $1\\/s$, flat in the shape, and their posteriors are "
+                "integrated numerically. Lindley’s (1980) approximation uses the full covariance; the diagonal "
+                "form is Sinha’s (1986), which drops the cross terms and so depends on the unit of time."
+            )
+        )
+    if "metropolis-hastings" in methods:
+        blocks.append(
+            Paragraph(
+                "The weighted Weibull is sampled by Metropolis–Hastings, with proposals that do not depend on the "
+                "chain’s position. Convergence is judged by the rank-normalised split R-hat and the effective "
+                "sample size. The plug-in estimates are the posterior medians."
+            )
+        )
+    if results.known_shape_bayes:
+        blocks.append(
+            _prose(
+                "With the Weibull’s shape known, $alpha = s^b$ has the prior $alpha^(-2 c)$, which is Jeffreys’ at "
+                "$c = 1\\/2$. The LINEX loss is $e^(a d) - a d - 1$, where $d$ is the estimate’s relative error."
+            )
+        )
+    return [Heading("Bayesian estimates"), *blocks] if blocks else []
+
+
+def methods(results: Results) -> list[Block]:
+    parts = (_models, _fitting, _goodness, _bias, _nonparametric, _bayes)
+    return [
+        *(block for part in parts for block in part(results)),
+        Heading("References"),
+        Bullets(_REFERENCES),
+    ]
