@@ -1,0 +1,3 @@
+title: Ball bearing fatigue lives
+unit: million revolutions
+source: Lieblein and Zelen (1956), as printed by Shaban and Boudrissa

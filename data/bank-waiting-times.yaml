@@ -1,0 +1,3 @@
+title: Bank customers' waiting times
+unit: minutes
+source: Ghitany, Atieh and Nadarajah (2008)

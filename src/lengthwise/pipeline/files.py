@@ -1,0 +1,59 @@
+"""Where a project keeps things, and how they are written."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+CONFIG = Path("workflow/config.yaml")
+DATA = Path("data")
+REPORTS = Path("reports")
+DATASET_REPORTS = REPORTS / "datasets"
+REPLICATION_REPORT = REPORTS / "replication"
+WORK = Path(".lengthwise")
+DATASET_WORK = WORK / "datasets"
+
+PARTIAL = ".partial-"
+"""How the name of a file starts while it is being written."""
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary path that becomes `path` when the block ends, so that `path` is never half-written."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f"{PARTIAL}{os.getpid()}")
+    try:
+        yield partial
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write(path: Path, text: str) -> None:
+    """Write UTF-8 text whole or not at all. A file that already holds it keeps its date."""
+    data = text.encode()
+    if not (path.is_file() and path.read_bytes() == data):
+        with replacing(path) as partial:
+            partial.write_bytes(data)
+
+
+def to_json(value: Any) -> str:
+    return json.dumps(value, indent=2) + "\n"
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def digest(*values: Any) -> str:
+    """The SHA-256 of anything that JSON can hold."""
+    return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()
+
+
+def printable(text: str) -> str:
+    """One line of valid Unicode, from text that may quote a file name holding any bytes at all."""
+    return "".join("\ufffd" if c < " " or "\ud800" <= c <= "\udfff" else c for c in text)

@@ -1,0 +1,76 @@
+"""The installed product: its files, its hash and the libraries that it runs on."""
+
+from contextlib import suppress
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+from lengthwise.pipeline.files import digest, sha256
+
+PACKAGE = Path(__file__).resolve().parents[1]
+# A wheel carries the files from the repository's root inside the package: see pyproject.toml.
+_BUNDLED = PACKAGE / "bundled"
+HOME = _BUNDLED if _BUNDLED.is_dir() else PACKAGE.parents[1]
+SNAKEFILE = HOME / "Snakefile"
+
+_LIBRARIES = (
+    "charset-normalizer",
+    "jinja2",
+    "matplotlib",
+    "numpy",
+    "pandas",
+    "pydantic",
+    "python-calamine",
+    "pyyaml",
+    "scipy",
+    "typst",
+)
+_PRESENTATION = ("src/lengthwise/report/", "src/lengthwise/replication/", "src/lengthwise/cli.py")
+
+
+def home_files(*names: str) -> dict[str, Path]:
+    """The files at or under these paths of the repository's root, by their path there."""
+    return {path.relative_to(HOME).as_posix(): path for name in names for path in _walk(HOME / name)}
+
+
+def source_files() -> dict[str, Path]:
+    """The code, templates and rules, by their path in the repository, however they were installed."""
+    package = {f"src/lengthwise/{path.relative_to(PACKAGE).as_posix()}": path for path in _walk(PACKAGE)}
+    return package | home_files("Snakefile", "workflow/rules")
+
+
+def source_sha256() -> str:
+    return digest(_checksums())
+
+
+def statistics_sha256() -> str:
+    """Like the source hash, but blind to the code and templates that only present a result."""
+    return digest({name: sha for name, sha in _checksums().items() if not name.startswith(_PRESENTATION)})
+
+
+@cache
+def libraries() -> dict[str, str]:
+    """The versions of the libraries that shape an output."""
+    versions = {}
+    for name in _LIBRARIES:
+        with suppress(metadata.PackageNotFoundError):
+            versions[name] = metadata.version(name)
+    return versions
+
+
+@cache
+def _checksums() -> dict[str, str]:
+    return {name: sha256(path) for name, path in source_files().items()}
+
+
+def _walk(path: Path) -> list[Path]:
+    if not path.is_dir():
+        return [path] if path.is_file() else []
+    return [
+        file
+        for child in sorted(path.iterdir())
+        if child != _BUNDLED
+        and not child.name.startswith((".", "#", "__pycache__"))
+        and child.name[-1] != "~"
+        for file in _walk(child)
+    ]
