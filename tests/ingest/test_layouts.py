@@ -51,9 +51,11 @@ PLAIN = "17.88 28.92 33 41.52"
         "time,2024\n17.88,5\n28.92,6\n33,7\n41.52,9\n",
         "time,,\n17.88,mean,30.33\n28.92,n,4\n33,,\n41.52,,\n",
         "| id | time |\n|---|---:|\n| a | 17.88 |\n| b | 28.92 |\n| c | 33 |\n| d | 41.52 |\n",
-        "Unit     Time to failure\n-----    -----\nPump A   17.88\nPump B   28.92\nPump C   33\nPump D   41.52\n",
+        "Unit     Time to failure\n----- -----\nNo A   17.88\nNo B   28.92\nNo C   33\nNo D   41.52\n",
         "id\t\ttime\na\t17.88\nb\t\t28.92\nc\t33\nd\t41.52\n",
         "time\n17.88\n28.92\ntime\n33\n41.52\n",
+        "```\ntime\n１７．８８\n28.92\n33\n41.52\n```\n",
+        "time,notes,smoking status\n17.88,broken,never\n28.92,,former\n33,,never\n41.52,,never\n",
         "hours,17.88,28.92,33,41.52\n",
         "17.88, 28.92,\n33, and 41.52.\n",
         "17.88,28.92,33,41.52",
@@ -102,6 +104,8 @@ def test_the_foot_is_never_a_lifetime(files, foot):
         ("grade,time\nAverage,10\nGood,20\nAverage,35\n", "10 20 35"),
         ("operator,time\nAnn,10\nBo,20\nMax,35\n", "10 20 35"),
         ("time,damage\n10,partial\n20,slight\n35,total\n", "10 20 35"),
+        ("failures,suspensions\n10,20\n35,25\n40,5\n\n85,50\n", "10 35 40 20+ 25+ 5+"),
+        ("id,time\na,10\nb,20\n\nshape,2.1\nscale,30\n", "10 20"),
         ("time\n1\n2\n3\n6\n", "1 2 3 6"),
         ("time\n10\n30\n20\n20\n", "10 30 20 20"),
         ("time\n5\n5\n5\n5\n5\n5\n", "5 5 5 5 5 5"),
@@ -146,6 +150,9 @@ def test_numbers_and_lists(files, text, lives):
         "time,event\n10,T\n20,F\n35,T\n",
         "time,censored\n10,failed\n20,suspended\n35,failed\n",
         "Time (h) Status\n10 dead\n20 alive\n35 Dead\n",
+        "time,Failure status,marital status\n10,1,M\n20,0,S\n35,1,S\n",
+        "# 1 = failed, 0 = running\ntime,status\n10,1\n20,0\n35,1\n",
+        "time,state\n10,failed.\n20,ｓ\n35,F\n",
         "time,how\n10,F\n20,S\n35,f\n",
         "10,F\n20,S\n35,F\n",
         "10 F\n20 S\n35 F\n",
@@ -158,7 +165,8 @@ def test_numbers_and_lists(files, text, lives):
         "lower,upper\n10,10\n20,\n35,35\n",
         "start,end,status\n2024-01-01,2024-01-11,F\n2024-01-01,2024-01-21,S\n2024-02-01,2024-03-07,F\n",
         "Install date,Failure date,State\n1/1/24,11/1/24,F\n1/1/24,21/1/24,S\n1/2/24,7/3/24,F\n",
-        'start,end,status\n1 Jan 2024,11-Jan-24,F\n"Jan 1, 2024",20240121,S\n2024/2/1 6:00 PM,2024-03-07T18:00,F\n',
+        'start,end,status\n1 Jan 2024,11-Jan-24,F\n"Jan 1, 2024",20240121,S\n'
+        "2024/2/1 6:00 PM,2024-03-07T18:00,F\n",
         "start,end,duration,status\n2024-01-01,2024-01-02,10,1\n2024-01-01,2024-01-02,20,0\n2024-01-01,,35,1\n",
     ],
 )
@@ -216,6 +224,16 @@ def test_the_sidecar_names_a_code_page(files):
     assert files.read(content, "encoding: cp1250").sample.group.tolist() == ["Łódź"]
 
 
+def test_one_stray_byte_does_not_spoil_the_other_labels(files):
+    content = "time,group\n10,Größe\n20,Größe\n30,".encode() + b"caf\xe9\n"
+    assert files.read(content).sample.group.tolist() == ["Größe", "Größe", "café"]
+
+
+def test_labels_that_look_the_same_are_one_group(files):
+    sample = files.read("time,group\n10,é a\n20,e\u0301 a\n30,é\u00a0a\n").sample
+    assert list(sample.groups()) == ["é a"]
+
+
 def test_only_a_column_headed_group_or_named_is_the_group(files):
     text = "time,Group,batch\n10,NA,x\n20,01,y\n30,,x\n"
     assert files.read(text).sample.group.tolist() == ["NA", "01", "(no group)"]
@@ -249,3 +267,15 @@ def test_the_summary_and_notes_say_what_was_done(files):
     notes = " ".join(reading.notes)
     for phrase in ("column “id”", "missing value (row 3)", "count of 0 (row 5)", "censored at time 0"):
         assert phrase in notes
+
+
+def test_one_suspension_among_thousands_is_seen(files):
+    rows = [f"{10 + row % 97},{'S' if row == 1001 else 'F'}\n" for row in range(3000)]
+    sample = files.read("time,how\n" + "".join(rows)).sample
+    assert (sample.n, sample.events) == (3000, 2999)
+
+
+def test_a_late_row_settles_the_decimal_mark(files):
+    rows = [f"{row % 9 + 1},{row % 900 + 100};a\n" for row in range(3001)]
+    sample = files.read("time;id\n" + "".join(rows) + "2,5;a\n").sample
+    assert sample.lower[[0, -1]].tolist() == [1.1, 2.5]

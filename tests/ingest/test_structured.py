@@ -125,7 +125,7 @@ FRAME = pd.DataFrame({"time": [1.234, 20, None, 35], "failed": [True, False, Tru
         '[1.234, "20+", null, 35]',
         '{"times": [1.234, "20+", 35], "source": "log"}',
         '[["time", "status"], [1.234, 1], [20, 0], [35, 1]]',
-        '[{"test": {"time": 1.234, "status": 1}}, {"test": {"time": 20, "status": 0}}, {"test": {"time": 35, "status": 1}}]',
+        json.dumps([{"test": record} for record in FRAME.to_dict("records")]),
     ],
 )
 def test_json_shapes(files, text):

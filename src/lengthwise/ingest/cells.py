@@ -13,6 +13,7 @@ MISSING = frozenset(
     + [dash * times for dash in "-–—−" for times in (1, 2, 3)]
 )
 
+_NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _GAP = " \u00a0\u202f\u2009'’"
 
 
@@ -47,9 +48,15 @@ DATE = re.compile(
 _MISTYPED = re.compile(r"[-+.,]*\d[\d.,]*\S?[\d.,]*|[OIl][\d.,]*[.,]\d+|[-+]?inf(inity)?|#[A-Z/0]+[!?]", re.I)
 
 
+def narrowed(cell: str) -> str:
+    """Without the full-width forms of East Asian keyboards. NFKC would also turn 10² into 102."""
+    return cell if cell.isascii() else cell.translate(_NARROW)
+
+
 def is_number(cell: str) -> bool:
     if len(cell) > 60:
         return False
+    cell = narrowed(cell)
     if match := DRESSED.fullmatch(cell):
         plain = any(pattern.fullmatch(match["digits"]) for pattern in DIGITS.values())
         return plain and (not match["unit"] or is_unit(match["unit"]))

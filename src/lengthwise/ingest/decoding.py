@@ -44,10 +44,9 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     except UnicodeError:
         if encoding:
             raise Refusal(f"the text is not valid {encoding}. Save it again as CSV UTF-8") from None
-        encoding = _code_page(data)
-        text = data.decode(encoding, errors="replace")
+        text, encoding = _legacy(data)
         notes.append(
-            f"The file is not Unicode and was read as {encoding}. "
+            f"The file is not valid Unicode and was read as {encoding}. "
             "If a label looks wrong, name the code page with the sidecar key encoding."
         )
     text = text.rstrip("\x00\x1a")
@@ -65,6 +64,18 @@ def _unmarked(data: bytes) -> str | None:
     if 4 * abs(even - odd) > len(head):
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def _legacy(data: bytes) -> tuple[str, str]:
+    """The text, and the name of what it was read as."""
+    text = data.decode(errors="surrogateescape")
+    stray = re.compile("[\udc80-\udcff]")
+    wide = "".join(re.findall(r"[^\0-\x7f]+", text[:1_000_000]))
+    if wide and 4 * len(stray.findall(wide)) <= len(wide):  # UTF-8, edited once in an older program.
+        mended = stray.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text)
+        return mended, "UTF-8 mixed with cp1252"
+    encoding = _code_page(data)
+    return data.decode(encoding, errors="replace"), encoding
 
 
 def _code_page(data: bytes) -> str:

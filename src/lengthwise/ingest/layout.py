@@ -30,9 +30,9 @@ def find_table(grid: Grid, settings: ReadingSettings, notes: list[str]) -> Table
     if at is not None and grid.separator == "space" and _is_phrase(top[at], grid.take(slice(start, None))):
         at = None
     above = start if at is None else at
-    title = " ".join(filter(None, top[above - 1])) if above else ""
-    if above:
-        notes.append(f"Skipped {rows_named(grid.rows[:above].tolist())} above the data: {quoted(title)}.")
+    titles = tuple(" ".join(filter(None, row)) for row in top[:above])
+    if titles:
+        notes.append(f"Skipped {rows_named(grid.rows[:above].tolist())} above the data: {quoted(titles[0])}.")
     header = [""] * grid.cells.shape[1]
     if at is not None:
         header[: len(top[at])] = [" ".join(name.split()) if "\n" in name else name for name in top[at]]
@@ -44,7 +44,7 @@ def find_table(grid: Grid, settings: ReadingSettings, notes: list[str]) -> Table
         raise Refusal("the file holds no times. Put the lifetimes in one column, under a header")
     if at is not None:
         header = _aligned(header, int(grid.widths[at]), body, notes)
-    return Table(header, body, title)
+    return Table(header, body, titles)
 
 
 def _upright(grid: Grid, notes: list[str]) -> Grid:
@@ -122,7 +122,7 @@ def _find_header(top: list[Row], named: set[str], row_names: bool) -> tuple[int 
     if len(cells.filled(row)) == 1 and _heads_a_grid(row, below, named, row_names):
         return None, start
     units = top[at + 1] if at + 1 < start else []
-    if any(names.is_unit(cell) or cell[:1] in ("(", "[") for cell in units):
+    if any(names.is_unit(cell) or re.match(r"[(\[]\D", cell) for cell in units):
         return at, at + 2
     # Rows between the header and the first sound row are data, so that their faults get reported.
     return at, next((i for i in range(at + 1, start) if len(cells.filled(top[i])) >= min(width, 2)), start)

@@ -6,7 +6,7 @@ import numpy as np
 
 from lengthwise.ingest import names
 from lengthwise.ingest.dates import holds_dates, read_durations
-from lengthwise.ingest.margins import summarises
+from lengthwise.ingest.margins import end_of_times
 from lengthwise.ingest.numbers import Numbers, read_numbers
 from lengthwise.ingest.refusal import Refusal, quoted, rows_named
 from lengthwise.ingest.roles import Roles
@@ -56,7 +56,12 @@ class LifeReader:
         if roles.keys() & {"failures", "suspensions"} and roles.keys() & {"time", "lower", "start"}:
             lives = self._tallied(lives)
         elif "count" in roles:
-            lives.count = self._counts(roles["count"], empty=None)[lives.index]
+            lives.count = self._counts(roles["count"])[lives.index]
+            timed = np.zeros(len(self.table.body), bool)
+            timed[lives.index[~np.isnan(lives.lower)]] = True
+            roles["count"].forbid(
+                timed & (roles["count"].cells == ""), "may mean one unit or none. Write the number"
+            )
             lives.clauses.append(f"the number of units from {roles['count'].label}")
         if "entry" in roles:
             entry = self._time_column(roles["entry"], marks=False).values
@@ -115,31 +120,10 @@ class LifeReader:
             if marked.any():
                 clause += f", with those like {quoted(column.cells[np.argmax(marked)])} as {sense}"
         lives = self._censored(column, times, clause)
-        if column.positions is None and (end := self._end_of_data(column, times.values)) < len(lives.index):
+        if column.positions is None:
+            end = end_of_times(column, times.values, self.status, self.table.body, self.notes)
             lives.lower, lives.upper, lives.index = lives.lower[:end], lives.upper[:end], lives.index[:end]
         return lives
-
-    def _end_of_data(self, column: Column, times: Array) -> int:
-        """Leave out a sum or a mean at the foot that has no label, unless it may well be chance."""
-        body = self.table.body
-        for end in (len(times) - 2, len(times) - 1):
-            if end < 3 or (self.status is not None and not np.isnan(self.status[end:]).all()):
-                continue
-            above = times[:end][~np.isnan(times[:end])]
-            kinds = [summarises(value, above) for value in times[end:]]
-            if not all(kinds) or len(set(kinds)) < len(kinds):
-                continue
-            rows, kind = rows_named(column.rows[end:].tolist()), " and the ".join(kinds)
-            sparse = (body.cells[end] != "").sum() < (body.cells[:end][-20:] != "").sum(axis=1).min()
-            apart = sparse or column.rows[end] - column.rows[end - 1] > column.rows[1] - column.rows[0]
-            precise = len(f"{times[end]:.15g}".replace(".", "").strip("0")) >= 5
-            if apart or (end >= 5 and "sum" in kinds) or (precise and times[end] not in above):
-                self.notes.append(f"Skipped {rows} as the {kind} of the times above.")
-                return end
-            self.notes.append(
-                f"Kept {rows}, though equal to the {kind} of the times above; remove it if it is that."
-            )
-        return len(times)
 
     def _intervals(self) -> Lives:
         first, last = self.roles["lower"], self.roles["upper"]
@@ -200,7 +184,8 @@ class LifeReader:
         for role in ("failures", "suspensions"):
             if column := self.roles.get(role):
                 times = self._time_column(column)
-                index = np.flatnonzero(~np.isnan(times.values))
+                end = end_of_times(column, times.values, None, self.table.body, self.notes)
+                index = np.flatnonzero(~np.isnan(times.values[:end]))
                 running: Mask = times.above | (role == "suspensions")
                 lower, upper = (
                     np.where(times.below, 0.0, times.values),
@@ -227,7 +212,7 @@ class LifeReader:
             ("suspensions", np.where(np.isnan(lives.lower), np.nan, ended), np.full(len(ended), np.inf)),
         ):
             if column := self.roles.get(role):
-                count = self._counts(column, empty=0.0)[lives.index]
+                count = np.nan_to_num(self._counts(column))[lives.index]
                 some = count != 0
                 parts.append((lower[some], upper[some], lives.index[some], count[some]))
                 lives.clauses.append(f"the number of {role} from {column.label}")
@@ -236,20 +221,8 @@ class LifeReader:
         lives.lower, lives.upper, lives.index, lives.count = map(np.concatenate, zip(*parts, strict=True))
         return lives
 
-    def _counts(self, column: Column, empty: float | None) -> Array:
+    def _counts(self, column: Column) -> Array:
         count = self._numbers(column, marks=False).values
-        absent = np.isnan(count)
         whole = (count >= 0) & (count < 1e15) & (count == np.floor(count))
-        column.forbid(~whole & ~absent, "is not a whole number of units. Correct it")
-        if empty is not None:
-            return np.where(absent, empty, count)
-        timed = np.logical_or.reduce(
-            [
-                c.cells != ""
-                for role, c in self.roles.items()
-                if role in ("time", "upper", "lower", "start", "failures", "suspensions")
-            ]
-        )
-        if len(timed) == len(count):
-            column.forbid((column.cells == "") & timed, "may mean one unit or none. Write the number")
+        column.forbid(~whole & ~np.isnan(count), "is not a whole number of units. Correct it")
         return count

@@ -7,7 +7,7 @@ import numpy as np
 from lengthwise.ingest import cells, formats
 from lengthwise.ingest.refusal import quoted, rows_named
 from lengthwise.ingest.separators import COMMENT
-from lengthwise.ingest.table import Grid
+from lengthwise.ingest.table import Column, Grid
 from lengthwise.sample import Array, Mask
 
 _SUMMARY = re.compile(
@@ -17,7 +17,8 @@ _SUMMARY = re.compile(
     re.IGNORECASE,
 )
 _STATISTIC = re.compile(
-    r"(?:n|count|min(?:imum)?|max(?:imum)?|range|var(?:iance)?|s\.?[de]|st(?:d|andard)?\.? ?(?:dev\w*)?)"
+    r"(?:n|count|min(?:imum)?|max(?:imum)?|range|shape|scale|beta|eta|"
+    r"var(?:iance)?|s\.?[de]|st(?:d|andard)?\.? ?(?:dev\w*)?)"
     r"\.? ?[:=]?",
     re.IGNORECASE,
 )
@@ -48,7 +49,7 @@ def _comments(body: Grid) -> Mask:
     first = body.cells[:, 0]
     found = np.zeros(len(body), bool)
     # Digits and letters sort after these signs, so one comparison passes over nearly every row.
-    suspects = np.flatnonzero((first < "0") | np.strings.startswith(first, "=="))
+    suspects = np.flatnonzero((first < "0") | np.strings.startswith(first, "==") | (first == "```"))
     labelled = not cells.mostly_values(cell for cell in first[:200].tolist() if not cell.startswith("# "))
     for index, cell in zip(suspects.tolist(), first[suspects].tolist(), strict=True):
         if COMMENT.match(cell):  # In a column of labels, #12 is a label.
@@ -147,12 +148,34 @@ def _adds_up(body: Grid, index: int, block: slice) -> bool:
     for position, cell in enumerate(_row(body, index)):
         if cells.is_number(cell) and cell not in ("0", "1"):
             above = np.array([cells.roughly(other) for other in body.cells[block, position].tolist()])
-            if summarises(cells.roughly(cell), above[~np.isnan(above)]):
+            if _summarises(cells.roughly(cell), above[~np.isnan(above)]):
                 return True
     return False
 
 
-def summarises(value: float, above: Array) -> str:
+def end_of_times(column: Column, times: Array, status: Array | None, body: Grid, notes: list[str]) -> int:
+    """How many rows come before a sum or mean at the foot that has no label, and is unlikely to be chance."""
+    present = np.flatnonzero(~np.isnan(times))
+    for size in (len(present) - 2, len(present) - 1):
+        if size < 3 or (status is not None and not np.isnan(status[present[size:]]).all()):
+            continue
+        above, end = times[present[:size]], int(present[size])
+        kinds = [_summarises(value, above) for value in times[present[size:]]]
+        if not all(kinds) or len(set(kinds)) < len(kinds):
+            continue
+        what = f"{rows_named(column.rows[present[size:]].tolist())} of {column.label}"
+        kind = f"the {' and the '.join(kinds)} of the times above"
+        sparse = (body.cells[end] != "").sum() < (body.cells[present[:size][-20:]] != "").sum(axis=1).min()
+        gaps = np.diff(column.rows[present[: size + 1]])
+        precise = len(f"{times[end]:.15g}".replace(".", "").strip("0")) >= 5 and times[end] not in above
+        if sparse or gaps[-1] > gaps[:-1].max() or precise or (size >= 5 and "sum" in kinds):
+            notes.append(f"Skipped {what} as {kind}.")
+            return end
+        notes.append(f"Kept {what}, though equal to {kind}. Remove it if it is no lifetime.")
+    return len(times)
+
+
+def _summarises(value: float, above: Array) -> str:
     """Says "sum" or "mean" if the value is that of the others, to its own precision."""
     if len(above) < 2 or not np.isfinite(value) or not np.isfinite(above).all() or np.ptp(above) == 0:
         return ""

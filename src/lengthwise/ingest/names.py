@@ -63,7 +63,7 @@ _NAMES = {
     ),
 }
 _FILLER = {
-    "event": phrases("is has was flag indicator ind code"),
+    "event": phrases("is has was flag indicator ind code status"),
     "bound": phrases("time times age at in") | _UNITS,
     "list": phrases("time times to at number no n num of qty data in") | _UNITS,
 }
@@ -96,7 +96,7 @@ def meanings(header: str) -> frozenset[str]:
     """Every part that a column with this header might play. Its cells decide among them.
 
     Besides the keys of _NAMES: "time" (nothing but words for a lifetime), "maybe time" (such a word among
-    others), "age" (a lifetime or a covariate), "start" and "end".
+    others), "age" (a lifetime or a covariate), "maybe status", "start" and "end".
     """
     parts = words(header)
     found = set()
@@ -107,8 +107,10 @@ def meanings(header: str) -> frozenset[str]:
     have = set(parts)
     if parts[-1:] == ["id"]:
         return frozenset({"id"})
-    if not found & {"event", "censored"} and have & {"status", "cens", "censor", "censored", "censoring"}:
+    if not found & {"event", "censored"} and have & {"cens", "censor", "censored", "censoring"}:
         found.add("status")
+    if have & {"status", "state", "event", "outcome", "code"}:
+        found.add("maybe status")
     if "count" in found and _BRACKETS.search(header) and have & {"freq", "frequency"}:
         found.remove("count")  # Frequency (Hz)
     if "age" in have or (len(parts) == 1 and have <= _CALENDAR):

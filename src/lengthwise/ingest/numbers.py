@@ -1,6 +1,7 @@
 """A column of text to numbers, whichever way they are written."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import chain
 
@@ -79,6 +80,7 @@ def _holds(column: Column, mark: str) -> Mask:
 
 def _parse(cell: str, decimal: str) -> tuple[float, str, str] | None:
     """The value, its censoring mark and its unit."""
+    cell = cells.narrowed(cell)
     if clock := cells.CLOCK.fullmatch(cell):
         hours = abs(float(clock[1])) + int(clock[2]) / 60 + float(clock[3]) / 3600
         return -hours if cell[0] == "-" else hours, "", "hours"
@@ -122,39 +124,37 @@ def _evidence(cell: str) -> str | None:
 def _decimal_mark(column: Column, table: Table, notes: list[str]) -> str:
     """From the column itself, else from the others. Only numbers like 1,234 and 1.234 leave it open."""
     commas = _holds(column, ",")
-    early = {_evidence(cell) for cell in column.cells[:100][~column.typed[:100]].tolist()} - {None}
-    if early == {"point"} and not commas.any():
-        return "point"
     marked = np.flatnonzero(commas | _holds(column, "."))
-    step = len(marked) // 1000 + 1
-    own = [mark for mark in map(_evidence, column.cells[marked[::step]].tolist()) if mark]
-    if own:
-        mark: str | None = max(("point", "comma"), key=own.count)
-    else:
-        marked = marked[[cells.is_number(cell) and ":" not in cell for cell in column.cells[marked].tolist()]]
-        if not len(marked):
-            return "point"
-        beside = (c.sample for c in table.columns[:100] if c.numeric and not c.typed.any())
-        mark = next(filter(None, map(_evidence, chain(column.cells[marked].tolist(), *beside))), None)
-    example = column.cells[np.argmax(commas) if commas.any() else marked[0]]
-    if mark is None and (commas.any() or _dots_may_group(column, marked, table.body.separator)):
-        grouping, fraction = ("point", "comma") if "," in example else ("comma", "point")
-        whole, part = _parse(example, grouping), _parse(example, fraction)
-        assert whole and part
-        raise Refusal(
-            f"{column.place(column.find(example))}: {quoted(example)} may be {whole[0]:g} or {part[0]:g}",
-            ({"decimal": grouping}, f"for {whole[0]:g}"),
-            ({"decimal": fraction}, f"for {part[0]:g}"),
-        )
+    some = column.cells[marked[:: len(marked) // 1000 + 1]].tolist()
+    some = [cell for cell in some if cells.is_number(cell) and ":" not in cell]
+    if not some:
+        return "point"
+    example = next((cell for cell in some if "," in cell), some[0])
+    own = list(filter(None, map(_evidence, some)))
+    beside = (c.cells[:1000][~c.typed[:1000]].tolist() for c in table.columns[:100] if c.numeric)
+    mark = max(("point", "comma"), key=own.count) if own else _first_evidence(chain.from_iterable(beside))
+    if mark is None and (commas.any() or _dots_may_group(column, table.body.separator)):
+        mark = _first_evidence(dict.fromkeys(column.cells[marked].tolist()))
+        if mark is None:
+            grouping, fraction = ("point", "comma") if "," in example else ("comma", "point")
+            whole, part = (
+                cells.roughly(text.lstrip("-+<>=")) for text in (re.sub("[.,]", "", example), example)
+            )
+            raise Refusal(
+                f"{column.place(column.find(example))}: {quoted(example)} may be {whole:g} or {part:g}",
+                ({"decimal": grouping}, f"for {whole:g}"),
+                ({"decimal": fraction}, f"for {part:g}"),
+            )
     mark = mark or "point"
     if (mark == "comma" or commas.any() or not own) and (parsed := _parse(example, mark)):
         notes.append(f"The decimal mark is a {mark}: {quoted(example)} was read as {parsed[0]:.15g}.")
     return mark
 
 
-def _dots_may_group(column: Column, dotted: np.ndarray, separator: str | None) -> bool:
+def _first_evidence(texts: Iterable[str]) -> str | None:
+    return next(filter(None, map(_evidence, texts)), None)
+
+
+def _dots_may_group(column: Column, separator: str | None) -> bool:
     """Three decimals throughout are ordinary, unless the file looks continental or has 850 by 1.200."""
-    if separator == "semicolon":
-        return True
-    whole = (cell for cell in column.sample if re.fullmatch(r"\d{1,3}[+*]?", cell) and cell != "0")
-    return len(dotted) < len(column.cells) and any(whole)
+    return separator == "semicolon" or any(re.fullmatch(r"[1-9]\d{0,2}[+*]?", cell) for cell in column.sample)

@@ -33,7 +33,8 @@ def read(path: Path, settings: ReadingSettings) -> Reading:
     summary = f"{'; '.join(clauses)}: {counted(sample.events, 'event')} among {counted(sample.n, 'unit')}"
     if skipped:
         summary += f", with {counted(skipped, 'value')} left out"
-    unit = lives.unit or (names.unit_of(table.title) if not any(table.header) else None)
+    title = table.above[-1] if table.above and not any(table.header) else ""
+    unit = lives.unit or (names.unit_of(title) if names.is_known(title) else None)
     return Reading(sample, tuple(dict.fromkeys(notes)), f"{summary}.", unit, sha256)
 
 

@@ -1,5 +1,7 @@
 """From times as they were recorded to a Sample: missing values, zeros, rounding, entry and groups."""
 
+from unicodedata import normalize
+
 import numpy as np
 
 from lengthwise.ingest import formats
@@ -114,7 +116,13 @@ def _unrounded(
 
 def _labels(column: Column, index: Integers, notes: list[str]) -> Strings:
     labels = column.cells if np.array_equal(index, np.arange(len(column.cells))) else column.cells[index]
-    distinct = set(labels.tolist())
+    # Labels that look the same are the same: an accent has two encodings, and a space several.
+    looks: dict[str, str] = {}
+    for label in dict.fromkeys(labels.tolist()):
+        first = looks.setdefault(" ".join(normalize("NFC", label).replace("\0", "").split()), label)
+        if first != label and len(looks) <= formats.MAX_GROUPS:
+            labels = np.where(labels == label, first, labels)
+    distinct = set(looks.values())
     if len(distinct) > formats.MAX_GROUPS:
         raise Refusal(
             f"{column.label} has {len(distinct):,} groups, over the limit of {formats.MAX_GROUPS}. Merge some",
@@ -123,9 +131,7 @@ def _labels(column: Column, index: Integers, notes: list[str]) -> Strings:
     spellings: dict[str, str] = {}
     for label in sorted(distinct):
         if (other := spellings.setdefault(label.casefold(), label)) != label:
-            notes.append(
-                f"Groups {quoted(other)} and {quoted(label)} differ only in case, and were kept apart."
-            )
+            notes.append(f"Groups {quoted(other)} and {quoted(label)} differ only in case.")
     if "" in distinct:
         empty = labels == ""
         notes.append(f"The group {quoted(_NO_GROUP)} holds {counted(int(empty.sum()), 'row')} with no label.")

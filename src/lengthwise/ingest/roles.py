@@ -191,13 +191,15 @@ class _Cast:
             self.take("suspensions", suspensions)
 
     def _find_dates(self) -> None:
-        named = self.settled & {"start", "end"}
+        named = self.roles.keys() & {"start", "end"}
+        if self.settled & {"start", "end"} != named:
+            return
         if not named and any(c.numeric and not c.meanings & {"start", "end"} for c in self.free("time")):
             return
         dated = [column for column in self.free() if holds_dates(column)]
         starts = [c for c in self.candidates("start") if c in dated or "start" in self.roles]
         ends = [c for c in self.candidates("end") if (c in dated or not c.sample) and c not in starts]
-        ends = self.candidates("end") if "end" in self.roles else ends
+        ends = self.candidates("end") if "end" in self.roles else [c for c in ends if c.sample] or ends
         if len(starts) == len(ends) == 1 and (named or not any(c.numeric for c in self.free(*_TIMES))):
             self.roles |= {"start": starts[0], "end": ends[0]}
         elif len(dated) + len(named) > 1:
@@ -255,9 +257,12 @@ class _Cast:
             )
         if len(found) > 1:
             whole = [self.choice("if every cell is a lifetime", time="all")]
-            raise self.several(
-                "time", found, *(whole if found == [c for c in self.free() if c.sample] else [])
-            )
+            if found != [column for column in self.free() if column.sample]:
+                whole = []
+            elif len(found) > 3 and not any(self.table.header):
+                cause = "the numbers may be one list, or a table whose columns have no headers"
+                raise Refusal(cause, *whole, self.choice("to use one column, by its position", time=found[0]))
+            raise self.several("time", found, *whole)
         self.take("time", found)
 
     def find_status(self, declared: bool) -> None:

@@ -11,7 +11,7 @@ from lengthwise.ingest.refusal import Choice, Refusal, quoted
 from lengthwise.settings.reading import ReadingSettings
 
 CHARACTERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ","}
-COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A|##+$)|//|%)")
+COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A|##+$)|//|%|```)")
 _WORD = re.compile(r'"([^"]*)"|(\S+(?: +[(\[][^)\]]*[)\]]| \d\d?:\d\d\S*| [+*](?!\S))?)')
 _WIDE_GAP = re.compile(r"\s{2,}|\t")
 

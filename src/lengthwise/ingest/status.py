@@ -3,6 +3,7 @@
 import math
 import re
 from typing import Any
+from unicodedata import normalize
 
 from lengthwise.ingest import cells
 from lengthwise.ingest.names import phrases
@@ -27,7 +28,8 @@ _FLAGS = dict.fromkeys(_TRUE, EVENT) | dict.fromkeys((*_FALSE, "nein", "falsch",
 
 def _key(cell: str) -> str:
     """The same for every spelling of one value: 1 and 1.0, Failed and FAILED."""
-    text = cell.casefold().strip("'\" ")
+    text = normalize("NFKC", cell).casefold().strip("'\" ")
+    text = text.removesuffix(".") or text
     if number := re.fullmatch(r"(-?\d+)[.,]0*", text):
         return number[1]
     return re.sub(r"(?<=\w)[-_ ]+", " ", text)
@@ -38,22 +40,36 @@ def _keys(column: Column) -> dict[str, str]:
     return {_key(cell): cell for cell in reversed(cells.filled(column.distinct))}
 
 
+def _glimpse(column: Column) -> set[str]:
+    """The column's values. A few censored units among thousands must not be missed, so codes are all read."""
+    few = len(set(column.sample)) <= 10
+    return set(map(_key, cells.filled(column.distinct[:1000]) if few else column.sample))
+
+
 def is_worded(column: Column) -> bool:
     """Whether the cells alone show a status: words such as "suspended", or F and S and nothing else."""
     keys = [_key(cell) for cell in column.sample]
     clear = sum(key in _WORDS and len(key) > 2 for key in keys)
-    return set(keys) == {"f", "s"} or 2 * clear > len(keys)
+    if _glimpse(column) == {"f", "s"}:
+        return True
+    # A remark such as "broken" beside a few rows is no status.
+    return 2 * clear > len(keys) and (
+        "" not in column.distinct or {EVENT, RUNNING} <= set(map(_WORDS.get, _glimpse(column)))
+    )
 
 
 def is_coded(column: Column) -> bool:
     """Whether the cells might be a status that only the user can confirm, such as 0 and 1."""
-    keys = {_key(cell) for cell in column.sample}
+    keys = _glimpse(column)
     if not keys:
         return False
+    if "maybe status" in column.meanings and any(key in _WORDS and len(key) > 2 for key in keys):
+        return True
+    if ("maybe status" in column.meanings or not column.name) and keys in ({"1", "2"}, {"0", "1", "2"}):
+        return True
     if keys <= {*_FLAGS, "f"}:
-        keys = set(_keys(column))
         gaps = len(cells.filled(column.distinct)) < len(column.distinct)
-        return keys <= {*_FLAGS, "f"} and (len(keys) > 1 or gaps or keys == {"0"})
+        return len(keys) > 1 or gaps or keys == {"0"}
     letters = keys in ({"f", "c"}, {"d", "c"}, {"e", "c"}, {"d", "a"}, {"f", "p"}, {"x"}, {"s"}, {"+"}, {"*"})
     return letters or any(_WORDS.get(key) == RUNNING and len(key) > 5 for key in keys)
 
@@ -134,12 +150,19 @@ def _recognised(column: Column, table: Table, keys: dict[str, str]) -> dict[str,
                 f"{column.label} holds {_shown(keys)}, and its header does not say which is an event"
             )
         meaning = {key: flags[key] if "event" in says else 1 - flags[key] for key in keys}
+        for code, word in _legend(" ".join([*table.above, column.name])):
+            if code in meaning and word in _WORDS and _WORDS[word] != meaning[code]:
+                raise refuse(
+                    f"the file says “{code} = {word}”, but the header of {column.label} implies the opposite"
+                )
     elif keys.keys() <= _WORDS.keys() and not (keys.keys() == {"f"} and "censored" in says):
         # A lone letter is only trusted beside its usual partner: C may be "complete", and A and D grades.
         letters = {key for key in keys if len(key) == 1}
         if not any(letters <= pair for pair in ({"f", "s"}, {"f", "c"}, {"d", "a"})) or keys.keys() == {"c"}:
             raise refuse(f"{column.label} holds {_shown(keys)}, which can be read in more than one way")
         meaning = {key: _WORDS[key] for key in keys}
+    elif keys.keys() <= {"1", "2"}:
+        raise refuse(f"{column.label} holds {_shown(keys)}, and programs differ on which code is an event")
     else:
         known = max(_WORDS, flags, key=lambda each: len(keys.keys() & each.keys()))
         odd = next((cell for cell in cells.filled(column.distinct) if _key(cell) not in known), "F")
@@ -150,6 +173,12 @@ def _recognised(column: Column, table: Table, keys: dict[str, str]) -> dict[str,
     if "" in column.distinct and len(set(meaning.values())) == 1:
         raise refuse(f"{column.place(column.find(''))} is empty, which may be a status of its own")
     return meaning
+
+
+def _legend(text: str) -> list[tuple[str, str]]:
+    """The pairs in "0 = failed, 1 = suspended", written either way round."""
+    pairs = re.finditer(r"\b([01]) *(?:[=:-]|if|for) *([a-z]+)|([a-z]+) *= *([01])\b", text.lower())
+    return [(pair[1] or pair[4], pair[2] or pair[3]) for pair in pairs]
 
 
 def _shown(keys: dict[str, str]) -> str:

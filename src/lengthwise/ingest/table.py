@@ -19,8 +19,9 @@ Integers = NDArray[np.intp]
 
 def strings(rows: Sequence[Sequence[str]], width: int) -> Strings:
     """Rows of text as an array, trimmed and padded."""
-    padded = (row if len(row) == width else [*row, *[""] * (width - len(row))] for row in rows)
-    return np.array(list(map(str.strip, chain.from_iterable(padded))), TEXT).reshape(len(rows), width)
+    if set(map(len, rows)) != {width}:
+        rows = [[*row, *[""] * (width - len(row))] for row in rows]
+    return np.array(list(map(str.strip, chain.from_iterable(rows))), TEXT).reshape(len(rows), width)
 
 
 @dataclass(frozen=True)
@@ -99,6 +100,8 @@ class Column:
 
     def each(self, meaning: dict[str, float]) -> NDArray[np.float64]:
         """Translate every cell, given a translation of each distinct one."""
+        if len(meaning) <= 4:
+            return np.select([self.cells == cell for cell in meaning], list(meaning.values()))
         return np.fromiter(map(meaning.__getitem__, self.cells.tolist()), np.float64, len(self.cells))
 
     def place(self, index: int) -> str:
@@ -121,7 +124,8 @@ class Table:
     header: list[str]
     """One name for each column of the body; empty where there is none."""
     body: Grid
-    title: str = ""
+    above: tuple[str, ...] = ()
+    """The text of each row above the table."""
 
     @cached_property
     def columns(self) -> list[Column]:

@@ -5,7 +5,6 @@ import re
 import zipfile
 import zlib
 
-
 import numpy as np
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
