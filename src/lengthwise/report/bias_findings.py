@@ -1,7 +1,7 @@
 """The length-bias verdicts in words, and the caveat that goes beside every one."""
 
 from lengthwise.report.findings import agree, the
-from lengthwise.report.numbers import capital, p_equals, percent
+from lengthwise.report.numbers import capital, listed, p_equals, percent
 from lengthwise.report.standing import AS_GOOD, BIASED, label, of_sample
 from lengthwise.results import Results
 from lengthwise.results.checks import LengthBias
@@ -20,20 +20,26 @@ def short(test: LengthBias) -> str:
     return "not tested" if test.reason else VERDICTS[test.verdict]
 
 
-def verdict(parent: str, test: LengthBias, level: float) -> str:
-    start = f"Assuming {'an' if parent[0] == 'i' else 'a'} {label(parent)} population,"
+def _outcome(test: LengthBias, level: float) -> str:
     if test.reason:
-        return f"{start} the test could not be run."
-    power = (
-        "" if test.power is None else f"real length bias would be detected {percent(test.power)} of the time"
-    )
+        return "the test could not be run"
     if test.verdict == "neither-fits":
-        return f"{start} neither the plain nor the biased law fits, so the test says nothing about sampling."
+        return "neither the plain nor the biased law fits, so the test says nothing about sampling"
     if test.verdict == "inconclusive":
-        return f"{start} the test is inconclusive" + (f"; {power}." if power else ".")
+        detects = f"; it would detect real length bias {percent(test.power or 0)} of the time"
+        return "the test is inconclusive" + detects * (test.power is not None)
     p = test.p_unbiased if test.verdict == "favours-biased" else test.p_biased
     evidence = p_equals(p, level) + ("" if test.power is None else f", power {percent(test.power)}")
-    return f"{start} the test {VERDICTS[test.verdict]} ({evidence})."
+    return f"the test {VERDICTS[test.verdict]} ({evidence})"
+
+
+def verdicts(results: Results) -> str:
+    """A sentence for each parent, or one for both where they say the same."""
+    parents: dict[str, list[str]] = {}
+    for parent, test in results.length_bias.items():
+        name = f"{'an' if parent[0] == 'i' else 'a'} {label(parent)}"
+        parents.setdefault(_outcome(test, results.significance), []).append(name)
+    return " ".join(f"Assuming {listed(names, 'or')} population, {text}." for text, names in parents.items())
 
 
 def rivals(results: Results) -> list[str]:
@@ -52,7 +58,8 @@ def rivals(results: Results) -> list[str]:
 def caveat(results: Results) -> str:
     text = "Times alone cannot prove or rule out biased sampling: the test only compares shapes."
     if names := rivals(results):
-        text += f" {capital(the(names))} {agree(names, 'fits', 'fit')} as well with no bias at all."
+        subject = f"{capital(the(names))} {agree(names, 'fits', 'fit')}"
+        text += f" {subject} about as well or better, with no bias at all."
     if results.sampling in BIASED:
         text += " The correction rests on the declared design, not on this test."
     return text
@@ -72,6 +79,5 @@ def summary(results: Results) -> str:
     if all(test.reason for test in tests.values()):
         parts = [only_a_shape(results), "The test could not be run." if tests else "Not tested."]
     else:
-        verdicts = [verdict(parent, test, results.significance) for parent, test in tests.items()]
-        parts = [only_a_shape(results), *verdicts, caveat(results)]
+        parts = [verdicts(results), caveat(results), only_a_shape(results)]
     return " ".join(filter(None, parts))

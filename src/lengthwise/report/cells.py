@@ -44,7 +44,10 @@ def interval(e: Estimate, show: Format | None = None) -> str:
         return "" if e.upper is None else f"up to {show(e.upper)}"
     if e.upper is None:
         return f"{show(e.lower)} or more" if e.lower else "no limits"
-    return f"{show(e.lower)} to {show(e.upper)}"
+    # As a limit, the end of a chance's range claims no certainty.
+    lower = "0" if e.lower == 0 else show(e.lower)
+    upper = "1" if e.upper == 1 else show(e.upper)
+    return f"{lower} to {upper}"
 
 
 def estimate(e: Estimate | None, show: Format | None = None, missing: str = MISSING) -> Cell:
@@ -57,6 +60,18 @@ def estimate(e: Estimate | None, show: Format | None = None, missing: str = MISS
         extra["note"] = " ".join(notes)
     text = missing if e.estimate is None else (show or precise(e))(e.estimate) + "†" * e.extrapolated
     return Cell(text, "" if e.estimate is None else e.estimate, interval(e, show), extra)
+
+
+def in_words(e: Estimate, missing: str, unit: str | None = None) -> str:
+    """Such as "31.61 hours (18.44 to 41.77)"."""
+    cell = estimate(e, missing=missing)
+    text = f"{cell.text} {unit}" if unit and e.estimate is not None else cell.text
+    return f"{text} ({cell.detail})" if cell.detail else text
+
+
+def limits(e: Estimate, show: Format | None = None) -> Cell:
+    """An interval in a column of its own."""
+    return Cell(interval(e, show) or MISSING, extra={"lower": e.lower, "upper": e.upper})
 
 
 def life_cells(life: Life | None, parametric: bool = True) -> list[Cell]:

@@ -43,14 +43,16 @@ def document(results: Results, drawn: Drawn) -> Document:
         "Provenance": data.provenance(results),
     }
     version = results.provenance.version if results.provenance else __version__
+    file = one_line(results.data.file, 50)
+    title = results.title or results.data.file
     return Document(
-        title=results.title or results.data.file,
-        subtitle=f"Lifetime report on {results.data.file}",
+        title=title,
+        subtitle="Lifetime report" + f" on {results.data.file}" * (title != results.data.file),
         summary=summary(results, drawn),
         sections=_sections(body),
         appendix=_sections(appendix),
         links=[ALL_REPORTS, Link("PDF", "report.pdf"), Link("JSON", "results.json")],
-        footer=f"{one_line(results.data.file, 50)} · SHA-256 {results.data.sha256[:12]} · lengthwise {version}",
+        footer=f"{file} · SHA-256 {results.data.sha256[:12]} · lengthwise {version}",
     )
 
 

@@ -7,6 +7,7 @@ and `Formula`, which hold Typst source and must be written by us.
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import groupby
 from typing import Literal
 
 Tone = Literal["plain", "good", "warning", "bad", "muted"]
@@ -129,12 +130,22 @@ class Table:
     notes: Sequence[Text] = ()
     prose: Sequence[int] = (0,)
     """The columns that hold words: they are set flush left and may wrap."""
+    grouped: bool = False
+    """A first cell that repeats is shown once; the CSV has it in every row."""
 
     @cached_property
     def cells(self) -> list[list[Cell]]:
         if any(len(row) != len(self.header) for row in self.rows):
             raise ValueError(f"a row of the table {self.name} does not match its header")
         return [[Cell(c) if isinstance(c, str) else c for c in row] for row in self.rows]
+
+    @cached_property
+    def spans(self) -> list[int]:
+        """For each row, how many rows its first cell stands for: 0 where it repeats the one above."""
+        if not self.grouped:
+            return [1] * len(self.rows)
+        lengths = [len(list(run)) for _, run in groupby(row[0] for row in self.cells)]
+        return [span for n in lengths for span in (n, *[0] * (n - 1))]
 
 
 @dataclass(frozen=True)

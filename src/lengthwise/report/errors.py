@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from lengthwise.report.document import Block, Callout, Code, Document, Heading, Link, Listing, Paragraph
+from lengthwise.report.document import Block, Callout, Code, Document, Heading, Link, Listing, Paragraph, Text
 from lengthwise.report.render import html
 
 
@@ -13,7 +13,11 @@ def write(file_name: str, message: str, sidecar_lines: str | Sequence[str], fold
     blocks: list[Block] = [Callout("This file has no report yet", [message], "bad"), Heading("What to do")]
     if lines:
         sidecar = Code(f"{Path(file_name).stem}.yaml")
-        advice = ["Put these lines in a text file named ", sidecar, " beside the data file, and check them:"]
+        advice: Text = [
+            "Check these lines, and add them to the text file ",
+            sidecar,
+            " beside the data file (create it if need be):",
+        ]
         blocks += [Paragraph(advice), Listing(lines.rstrip("\n"))]
     else:
         blocks.append(Paragraph("Mend what the message names, or take the file out of the data folder."))

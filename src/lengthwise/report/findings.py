@@ -2,8 +2,18 @@
 
 from lengthwise.report import cells
 from lengthwise.report.document import Callout
-from lengthwise.report.numbers import count, given, level, listed, number, p_equals, sentence
-from lengthwise.report.standing import BIASED, CURVES, Standing, cautions, label, leading
+from lengthwise.report.numbers import (
+    capital,
+    count,
+    given,
+    level,
+    listed,
+    number,
+    p_equals,
+    recorded,
+    sentence,
+)
+from lengthwise.report.standing import BIASED, CURVES, Standing, cautions, headline_life, label, leading
 from lengthwise.results import Counts, Results
 from lengthwise.results.models import Fitted, Hazard
 
@@ -38,10 +48,10 @@ def sample(data: Counts, results: Results) -> str:
     if data.late_entries:
         text += f" {data.late_entries:,} came under observation late."
     if data.shortest is not None and data.longest is not None:
-        first, last = (number(t, 6, trim=True) for t in (data.shortest, data.longest))
-        span = (
-            f"Every time is {given(data.longest)}" if first == last else f"Times run from {first} to {last}"
-        )
+        first, last = recorded(data.shortest), recorded(data.longest)
+        if first == last:
+            first, last = given(data.shortest), given(data.longest)
+        span = f"Every time is {last}" if first == last else f"Times run from {first} to {last}"
         text += f" {cells.with_unit(span, results)}."
     return text
 
@@ -73,8 +83,48 @@ def _all_rejected(results: Results, standing: Standing[Fitted], best: str) -> Ca
     if spared:
         text += f" That leaves {the(spared)}, with no regular fit to rely on."
     source = "corrected for the sampling" if results.population else f"{curve_name(results)} estimates"
-    text += f" The figures below therefore assume no model: they are {source}."
+    text += f" The figures below therefore assume no model: they are {source}.{_unfitted(standing)}"
     return Callout("No model fits these data", [text], "bad")
+
+
+def _unfitted(standing: Standing[Fitted]) -> str:
+    """Why there is no fit, where that is so of most models."""
+    reasons = [fit.reason or "" for fit in standing.fits.values() if fit.status == "no-fit"]
+    if len(reasons) < len(standing.aic):
+        return ""
+    return f" {count(len(reasons), 'model')} could not be fitted. {sentence(reasons[0])}"
+
+
+def _fit(standing: Standing[Fitted], best: str) -> str:
+    p, doubts = standing.p(best), standing.doubts(best)
+    if p is None:
+        return "Its fit could not be tested, so judge it by the plot."
+    passed = f"the Anderson–Darling test ({p_equals(p, standing.level)})"
+    if doubts:
+        failed = listed(f"the {test} test ({p_equals(q, standing.level)})" for test, q in doubts.items())
+        return f"It passes {passed}, but fails {failed}."
+    if p < 2 * standing.level:
+        return f"It passes {passed}, but only narrowly."
+    return f"The data are consistent with it: it passes {passed}."
+
+
+def _rivals(standing: Standing[Fitted], best: str) -> str:
+    others = [name for name in standing.aic if name != best]
+    if peers := standing.peers(best):
+        return f"{capital(the(peers))} {agree(peers, 'does', 'do')} about as well."
+    if not others:
+        return "No other model was fitted to compare it with."
+    if all(standing.rejected(name) for name in others):
+        return "Every other fitted model is rejected."
+    return "It ranks clearly ahead of the other models that pass" + (
+        ", apart from fits at a limit." if any(standing.fits[n].status != "ok" for n in others) else "."
+    )
+
+
+def beyond_reach(results: Results) -> bool:
+    """Whether even B10 and the median are extrapolations, so that they should not lead the page."""
+    life = headline_life(results, results.significance)
+    return life is not None and life.b10.extrapolated and life.median.extrapolated
 
 
 def verdict(results: Results) -> Callout:
@@ -85,32 +135,37 @@ def verdict(results: Results) -> Callout:
         return _no_model(results, standing)
     if standing.rejected(best):
         return _all_rejected(results, standing, best)
-    p, doubts, peers = standing.p(best), standing.doubts(best), standing.peers(best)
-    if p is None:
-        text = "Its fit could not be tested, so judge it by the plot."
-    else:
-        text = f"The Anderson–Darling test does not reject it ({p_equals(p, standing.level)})"
-        against = listed(f"the {test} test ({p_equals(q, standing.level)})" for test, q in doubts.items())
-        text += f", but {against} {agree(list(doubts), 'does', 'do')}." if doubts else "."
-    others = [name for name in standing.aic if name != best]
-    if peers:
-        text += f" {sentence(the(peers))[:-1]} {agree(peers, 'does', 'do')} about as well."
-    elif not others:
-        text += " No other model was fitted to compare it with."
-    elif all(standing.rejected(name) for name in others):
-        text += " Every other fitted model is rejected."
-    else:
-        text += " No other regular fit that passes the test comes close to it."
+    text = f"{_fit(standing, best)} {_rivals(standing, best)}{_unfitted(standing)}"
     if standing.fits[best].status == "boundary":
         text += f" {sentence(standing.fits[best].reason or 'the fit lies at a limit of the model')}"
-    title = f"Use the {label(best)} model" + " for the population" * bool(results.population)
-    if doubts:
-        return Callout(f"The {label(best)} model is the best, but its fit is doubtful", [text], "warning")
-    if p is None:
-        return Callout(f"The {label(best)} model ranks first, untested", [text], "warning")
+    name = f"{label(best)} model"
+    if beyond_reach(results):
+        text = f"Within the ages observed, the {name} ranks first. {text}"
+        return Callout("These data show reliability so far, but not the typical life", [text], "warning")
+    if standing.doubts(best):
+        return Callout(f"The {name} is the best, but its fit is doubtful", [text], "warning")
+    if standing.p(best) is None:
+        return Callout(f"The {name} ranks first, untested", [text], "warning")
+    title = f"Use the {name}" + " for the population" * bool(results.population)
     if cautions(results, results.significance):
-        return Callout(f"{title}, with care", [text], "plain")
+        return Callout(f"{title}, with care", [text])
     return Callout(title, [text], "good")
+
+
+def parameters(results: Results) -> str:
+    """Of the model to use, and of the Weibull that readers know, if that passes too."""
+    standing = leading(results, results.significance)
+    if standing.usable is None:
+        return ""
+
+    def described(name: str) -> str:
+        found = standing.fits[name].parameters.items()
+        values = listed(f"{key} {cells.in_words(p, '∞')}" for key, p in found)
+        return f"{capital(label(name))}: {values}."
+
+    familiar = ["weibull"] if "weibull" in standing.aic and not standing.rejected("weibull") else []
+    text = " ".join(map(described, dict.fromkeys([standing.usable, *familiar])))
+    return f"{text} In brackets: {level(results.confidence)} intervals."
 
 
 def _trend(hazard: Hazard, results: Results) -> str:
@@ -126,7 +181,7 @@ def _trend(hazard: Hazard, results: Results) -> str:
         return first
     if turn <= (data.shortest or 0):
         return then
-    age = cells.with_unit(number(turn, 3), results)
+    age = cells.with_unit(number(turn, 3), results) if results.unit else f"age {number(turn, 3)}"
     return f"{first.split()[0]} until about {age} and then {then.split()[0]}"
 
 
@@ -143,6 +198,8 @@ def risk(results: Results) -> str:
     trends = {name: _trend(hazard, results) for name, hazard in hazards.items()}
     if standing.rejected(best):
         return f"Not established, since no model fits. Under the {label(best)}, the risk {trends[best]}."
+    if best == "exponential":
+        return "The exponential model assumes the same risk at every age. That it fits is no proof of this."
     text = f"Over the ages observed, the {label(best)} model says that a survivor’s risk {trends[best]}."
 
     def course(name: str) -> list[str]:

@@ -33,6 +33,11 @@ def given(x: float | None) -> str:
     return number(x, 10, trim=True)
 
 
+def recorded(x: float) -> str:
+    """A time from the data: as it was written, unless that has more than six digits."""
+    return given(x) if float(f"{x:.6g}") == x else number(x)
+
+
 def fixed(x: float | None, decimals: int = 2) -> str:
     """For log-likelihoods and the like, of which only differences matter."""
     if x is None or not abs(x) < 1e10:
@@ -51,6 +56,11 @@ def probability(p: float | None, digits: int = 3) -> str:
     # Near 1 the information is in the distance from 1, so two digits of that are kept.
     decimals = max(digits - 1 - math.floor(math.log10(p)), 1 - math.floor(math.log10(1 - p)))
     return f"{p:.{min(decimals, 6)}f}"
+
+
+def observed_share(p: float | None) -> str:
+    """A share that was counted, and so can be all or none."""
+    return number(p, trim=True) if p in (0, 1) else probability(p)
 
 
 def p_value(p: float | None, level: float = 0.05) -> str:

@@ -107,10 +107,10 @@ def headline_life(analysis: Analysis, level: float) -> Life | None:
     return life(analysis, leading(analysis, level).usable)
 
 
-def cautions(analysis: Analysis, level: float) -> list[str]:
-    """Without those about the best model's lives, where it is rejected and so they are not quoted."""
+def cautions(analysis: Analysis, level: float) -> dict[str, str]:
+    """By kind, without those about the best model's lives if it is rejected: they are not quoted."""
     unquoted = () if leading(analysis, level).usable else ("extrapolation", "model-choice")
-    return [caution.message for caution in analysis.cautions if caution.kind not in unquoted]
+    return {caution.kind: caution.message for caution in analysis.cautions if caution.kind not in unquoted}
 
 
 def bayes_model(analysis: Analysis, level: float) -> str | None:

@@ -48,8 +48,8 @@ class Ages:
         shortest, longest = results.data.shortest or 1.0, results.data.longest or 1.0
         middle = np.median(plots.points.time) if plots.points and plots.points.time else longest
         if longest > 40 * middle:
-            return cls.around(shortest, longest)
-        if longest < 1.5 * shortest and longest > shortest and not results.data.left_censored:
+            return cls(shortest / 2, 1.15 * longest, True)
+        if shortest < longest < 1.5 * shortest and results.data.events and not results.data.left_censored:
             margin = 0.15 * (longest - shortest)
             return cls(shortest - margin, longest + margin, False)
         return cls(0.0, 1.05 * longest, False)

@@ -94,8 +94,9 @@ def legend(axes: Axes, labels: list[str] | None = None) -> None:
 
 def _log_ticks(low: float, high: float, most: int) -> list[float]:
     first, last = math.floor(math.log10(low)), math.ceil(math.log10(high))
-    step = math.ceil((last - first) / most)
-    for multiples in ((1, 2, 5), (1, 3), (1,)):
+    ticks: list[float] = []
+    sparser = (((1,), step) for step in range(1, last - first + 1))
+    for multiples, step in (((1, 2, 5), 1), ((1, 3), 1), *sparser):
         ticks = [float(f"{m}e{e}") for e in range(first, last + 1) if e % step == 0 for m in multiples]
         ticks = [tick for tick in ticks if low <= tick <= high]
         if len(ticks) <= most + 1:

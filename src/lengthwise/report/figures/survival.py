@@ -32,7 +32,10 @@ def survival(results: Results, plots: Plots, folder: Path) -> None:
             ]
             axes.plot(plots.censored, heights, "|", color=INK, markersize=5, markeredgewidth=0.6)
         if best := standing.best:
-            axes.plot(ages.grid, law(best, results.models[best]).sf(ages.grid), **model_line(standing, best))
+            line = model_line(standing, best) | (
+                {"linestyle": "-"} if standing.usable else {"linewidth": 1.1}
+            )
+            axes.plot(ages.grid, law(best, results.models[best]).sf(ages.grid), **line)
         if standing.usable and plots.band:
             band(axes, plots.band, PENS[standing.usable].colour)
         else:
@@ -51,7 +54,7 @@ def population(results: Results, plots: Plots, folder: Path) -> None:
         if plots.population_steps:
             steps(axes, plots.population_steps, ages, color=INK, label="Population, no model", zorder=5)
         if best := standing.usable:
-            line = model_line(standing, best) | {"label": f"Population, {label(best)}"}
+            line = model_line(standing, best) | {"label": f"Population, {label(best)}", "linestyle": "-"}
             axes.plot(ages.grid, law(best, standing.fits[best]).sf(ages.grid), **line)
             if plots.population_band:
                 band(axes, plots.population_band, PENS[best].colour)

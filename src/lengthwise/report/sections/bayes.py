@@ -58,7 +58,8 @@ def _posterior_cells(p: Posterior, show: cells.Format | None = None) -> list[Cel
     return [
         Cell("none", "") if p.mean is None else cells.value(p.mean, show),
         Cell("none", "") if p.variance is None else cells.value(p.variance),
-        cells.estimate(limits, show),
+        cells.value(p.median, show),
+        cells.limits(limits, show),
         cells.value(p.lindley, number if p.lindley is None or not 0 < p.lindley < 1 else show),
         cells.value(p.lindley_diagonal, number if not 0 < (p.lindley_diagonal or 0) < 1 else show),
     ]
@@ -74,20 +75,22 @@ def _table(
 ) -> list[Block]:
     if not entries:
         return []
-    header = ["Model", key, "Mean", "Variance", "Median", "Lindley", "Lindley, diagonal"]
+    header = ["Model", key, "Mean", "Variance", "Median", "Interval", "Lindley", "Lindley, diagonal"]
     rows = [[run.cell(), cell, *_posterior_cells(p, show)] for run, cell, p in entries]
-    width = 7 - sum(all(getattr(p, f) is None for *_, p in entries) for f in ("lindley", "lindley_diagonal"))
-    notes = cells.remarks((run.name, p.note) for run, _, p in entries)
-    caption = f"{subject}. Under each median is the {level(results.confidence)} credible interval."
+    width = 8 - sum(all(getattr(p, f) is None for *_, p in entries) for f in ("lindley", "lindley_diagonal"))
+    notes = cells.remarks(
+        (f"{run.name} {cell.text}" if key == "Parameter" else run.name, p.note) for run, cell, p in entries
+    )
+    caption = f"{subject}, with {level(results.confidence)} credible intervals."
     prose = (0, 1) if key == "Parameter" else (0,)
-    return [Table(name, caption, header[:width], [row[:width] for row in rows], notes, prose)]
+    return [Table(name, caption, header[:width], [row[:width] for row in rows], notes, prose, grouped=True)]
 
 
 def _warning(results: Results) -> list[Block]:
     failed = [f"the {run.name}" for run in runs(results) if run.unconverged]
     text = (
-        f"Do not rely on the Bayesian figures for {listed(failed)}. Raising mcmc.draws and mcmc.warmup in the "
-        "settings may cure this. No figure on the first page depends on these chains."
+        f"Do not rely on the Bayesian figures for {listed(failed)}. Raising mcmc.draws and mcmc.warmup in "
+        "the settings may cure this. No figure on the first page depends on these chains."
     )
     return [Callout("The Markov chains have not converged", [text], "bad")] if failed else []
 
@@ -111,8 +114,9 @@ def _known_shape(results: Results) -> list[Block]:
         for e in known.estimates
     ]
     text = (
-        "Prefer LINEX loss when errors in one direction cost more: with a above 0, overestimating the life is "
-        "the worse mistake. Squared error treats both alike. Alpha is the scale to the power of the shape."
+        "Prefer LINEX loss when errors in one direction cost more: with a above 0, overestimating the life "
+        "is the worse mistake. Squared error treats both alike. Alpha is the scale to the power of the "
+        "shape."
     )
     caption = f"The Weibull with its shape known to be {given(known.shape)}."
     header = ["Prior", "Loss", "Alpha", cells.heading("Scale", results)]
@@ -124,9 +128,10 @@ def bayes(results: Results) -> list[Block]:
     found = list(runs(results))
     entries = [(run, Cell(name), p) for run in found for name, p in run.bayes.parameters.items()]
     text = (
-        "Prefer these when the sample is small and you want the uncertainty in the parameters averaged into the "
-        "answer, or a statement of probability about it. They take each model as true, whether or not it fits. "
-        "Lindley’s approximations to the mean are for comparison with the papers: prefer the exact value."
+        "Only the five models of the papers have Bayesian estimates. Prefer these when the sample is small "
+        "and you want the uncertainty in the parameters averaged into the answer, or a statement of "
+        "probability about it. They take each model as true, whether or not it fits. Lindley’s "
+        "approximations to the mean are for comparison with the papers: prefer the exact value."
     )
     notes = cells.remarks((run.name, note) for run in found for note in (run.bayes.prior, *run.bayes.notes))
     return [
@@ -196,7 +201,8 @@ def chains(results: Results, drawn: Drawn) -> list[Block]:
         Paragraph(text),
         Table(
             "chains",
-            "The chains, and the Kolmogorov–Smirnov and Cramér–von Mises statistics at the plug-in estimates.",
+            "The chains, and the Kolmogorov–Smirnov and Cramér–von Mises statistics at the plug-in "
+            "estimates.",
             ["Prior", "Converged", "Chains", "Draws each", "Accepted", "KS", "CvM"],
             totals,
             prose=(0, 1),
@@ -207,6 +213,7 @@ def chains(results: Results, drawn: Drawn) -> list[Block]:
             ["Prior", "Parameter", "R-hat", "Effective sample size", "Plug-in estimate"],
             rows,
             prose=(0, 1),
+            grouped=True,
         ),
         *panels(drawn, captions),
     ]

@@ -49,7 +49,7 @@ def _decision(results: Results, drawn: Drawn) -> list[Block]:
         for parent in tests
     }
     return [
-        Paragraph(" ".join(bias_findings.verdict(parent, test, threshold) for parent, test in tests.items())),
+        Paragraph(bias_findings.verdicts(results)),
         Callout("What the test cannot show", [caveat.strip()]),
         Table(
             "length-bias",
@@ -105,10 +105,10 @@ def _known_parent(results: Results) -> list[Block]:
     )
     text = (
         f"The population is given as {label(test.model)} with shape {given(test.shape)} and scale "
-        f"{cells.with_unit(given(test.scale), results)}, and tested against weighting by length to the power "
-        f"{given(test.exponent)}. {finding} ({p_equals(test.p, results.significance)}, from "
-        f"{count(test.replicates, 'simulated sample')}). Prefer this test when the population is truly known: "
-        "it is then the most powerful. A scale given too small would look just like bias."
+        f"{cells.with_unit(given(test.scale), results)}, and tested against weighting by length to the "
+        f"power {given(test.exponent)}. {finding} ({p_equals(test.p, results.significance)}, from "
+        f"{count(test.replicates, 'simulated sample')}). Prefer this test when the population is truly "
+        "known: it is then the most powerful. A scale given too small would look just like bias."
     )
     row = [
         cells.model(test.model),

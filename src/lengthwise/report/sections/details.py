@@ -1,6 +1,7 @@
 """The appendices on the fitted models: parameters, covariances, properties and other fits."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from lengthwise.report import cells
 from lengthwise.report.document import Block, Cell, Heading, Paragraph, Table
@@ -23,8 +24,7 @@ def _parameter_cells(fit: Fitted, name: str) -> list[Cell]:
     show = cells.precise(p)
     # Only alpha can be infinite, and only at a limit.
     estimate = Cell("∞", "inf") if p.estimate is None else cells.value(p.estimate, show)
-    limits = Cell(cells.interval(p) or MISSING, extra={"lower": p.lower, "upper": p.upper})
-    return [Cell(name), estimate, cells.value(p.se), limits]
+    return [Cell(name), estimate, cells.value(p.se), cells.limits(p)]
 
 
 def parameter_table(results: Results, standing: Standing[Fitted], name: str, subject: str) -> list[Block]:
@@ -40,11 +40,11 @@ def parameter_table(results: Results, standing: Standing[Fitted], name: str, sub
         for parameter, p in standing.fits[model].parameters.items()
     )
     caption = f"{subject}, by maximum likelihood. A scale is in {results.unit or 'the unit of the data'}."
-    return [Table(name, caption, header, rows, notes, (0, 1))] if rows else []
+    return [Table(name, caption, header, rows, notes, (0, 1), grouped=True)] if rows else []
 
 
 def _assignments(values: Mapping[str, float | None], infinite: str = "") -> Cell:
-    """Several parameters in one cell. A null is out of the range of numbers, unless it is the `infinite` one."""
+    """Several parameters in one cell. A null is too extreme for a number, unless it is `infinite`."""
     shown = {k: number(v) if v is not None else "∞" if k == infinite else MISSING for k, v in values.items()}
     return Cell(",  ".join(f"{k}\u00a0=\u00a0{v}" for k, v in shown.items()) or MISSING, extra=values)
 
@@ -81,10 +81,15 @@ def parameters(results: Results) -> list[Block]:
     if rows:
         header = ["Model", "Pair", "Observed covariance", "Expected covariance", "Fisher information"]
         note = (
-            "Prefer the observed covariance, which reflects this sample. The expected one, and the information "
-            "in one lifetime, serve for planning a study; the expected covariance needs complete data."
+            "Prefer the observed covariance, which reflects this sample. The expected one, and the "
+            "information in one lifetime, serve for planning a study; the expected covariance needs "
+            "complete data."
         )
-        blocks.append(Table("covariance", "The covariance of the estimates.", header, rows, [note], (0, 1)))
+        blocks.append(
+            Table(
+                "covariance", "The covariance of the estimates.", header, rows, [note], (0, 1), grouped=True
+            )
+        )
     return blocks
 
 
@@ -123,7 +128,12 @@ def properties(results: Results) -> list[Block]:
         [
             cells.model(name, standing.best),
             cells.time(f.time),
-            cells.estimate(r, probability),
+            replace(
+                cells.estimate(r, probability),
+                detail="",
+                extra={"extrapolated": "yes"} if r.extrapolated else {},
+            ),
+            cells.limits(r, probability),
             cells.value(r.se),
             cells.value(f.distribution, probability),
             *map(cells.value, (f.density, f.hazard, f.reverse_hazard)),
@@ -137,15 +147,25 @@ def properties(results: Results) -> list[Block]:
         "0 and 1. The mean residual life is what a survivor of that age has left, on average.",
         *cells.estimate_notes((label(name), r) for name in laws for r in results.models[name].reliability),
     ]
-    columns = ["Reliability", "Standard error", "Share ended", "Density", "Hazard", "Reverse hazard"]
+    columns = [
+        "Reliability",
+        "Interval",
+        "Standard error",
+        "Share ended",
+        "Density",
+        "Hazard",
+        "Reverse hazard",
+    ]
     return [
         Table("properties", "Properties of the fitted laws.", header, rows, [note], (0, 1)),
         Table(
             "functions",
-            f"Each fitted law at the chosen ages, with {level(results.confidence)} intervals for reliability.",
+            f"Each fitted law at the chosen ages, with {level(results.confidence)} intervals for "
+            "reliability.",
             ["Model", cells.heading("Age", results), *columns, "Mean residual life"],
             functions,
             notes,
+            grouped=True,
         ),
     ]
 
@@ -160,8 +180,8 @@ def _moment_fits(results: Results) -> list[Block]:
     ]
     notes = cells.remarks((label(name), fit.reason) for name, fit in fits.items())
     text = (
-        "These match each law’s first moments to the sample’s. Prefer them only to check a hand calculation or "
-        "a published figure: maximum likelihood makes better use of the data."
+        "These match each law’s first moments to the sample’s. Prefer them only to check a hand "
+        "calculation or a published figure: maximum likelihood makes better use of the data."
     )
     header = ["Model", "Parameters", "In the paper’s terms"]
     table = Table("moment-estimates", "Method-of-moments estimates.", header, rows, notes, (0, 1, 2))
@@ -184,8 +204,8 @@ def _known_fits(results: Results) -> list[Block]:
     ]
     notes = cells.remarks((f"{label(name)} with known {held}", fit.reason) for name, held, fit in fits)
     text = (
-        "Prefer these when long experience fixes the parameter and events are few. The intervals are narrower, "
-        "and hold only if the given value is right; it means a different thing in each model."
+        "Prefer these when long experience fixes the parameter and events are few. The intervals are "
+        "narrower, and hold only if the given value is right; it means a different thing in each model."
     )
     confidence = level(results.confidence)
     header = ["Model", "Known", "Parameter", "Estimate", "Standard error", f"{confidence} interval"]
@@ -193,12 +213,16 @@ def _known_fits(results: Results) -> list[Block]:
     if not rows:
         return [*blocks, *map(Paragraph, notes)]
     caption = "Maximum likelihood with one parameter held."
-    blocks.append(Table("known-parameter", caption, [*header, "Log-likelihood"], rows, notes, (0, 1, 2)))
+    blocks.append(
+        Table("known-parameter", caption, [*header, "Log-likelihood"], rows, notes, (0, 1, 2), grouped=True)
+    )
     if reliability:
         header = ["Model", "Known", cells.heading("Age", results), "Reliability"]
         caption = f"Reliability with one parameter held, and its {confidence} interval."
         notes = cells.estimate_notes((capital(label(n)), r) for n, _, fit in fits for r in fit.reliability)
-        blocks.append(Table("known-parameter-reliability", caption, header, reliability, notes, (0, 1)))
+        blocks.append(
+            Table("known-parameter-reliability", caption, header, reliability, notes, (0, 1), grouped=True)
+        )
     return blocks
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from lengthwise.report import cells, findings
 from lengthwise.report.document import Block, Bullets, Paragraph, Strong, Table, Text
-from lengthwise.report.numbers import capital, number, probability
+from lengthwise.report.numbers import capital, given, listed, number, observed_share, probability
 from lengthwise.report.sections import Drawn, left_out, wide
 from lengthwise.report.sections.bayes import runs
 from lengthwise.report.sections.models import UNCORRECTED
@@ -35,9 +35,10 @@ def estimators(results: Results, drawn: Drawn) -> list[Block]:
     if free is None or not free.reliability or not results.data.events:
         return left_out(results, "estimators")
     columns = _columns(results, free)
+    shows = [observed_share, *[probability] * (len(columns) - 1)]
     rows = [
-        [cells.time(r.time), *(cells.value(column[i], probability) for column in columns.values())]
-        for i, r in enumerate(free.reliability)
+        [cells.time(r.time), *map(cells.value, values, shows)]
+        for r, *values in zip(free.reliability, *columns.values(), strict=True)
     ]
     advice: list[Text] = [
         [
@@ -47,8 +48,8 @@ def estimators(results: Results, drawn: Drawn) -> list[Block]:
     ]
     if free.kernel:
         kernel = (
-            f" Smooths each time over a bandwidth of {cells.with_unit(number(free.bandwidth), results)}. Prefer "
-            "it for a smooth curve with no model, but not near age 0, where it runs low."
+            f" Smooths each time over a bandwidth of {cells.with_unit(number(free.bandwidth), results)}. "
+            "Prefer it for a smooth curve with no model, but not near age 0, where it runs low."
         )
         shrinkage = (
             " The kernel estimate, drawn towards the empirical one. Prefer it when smoothing blurs too much."
@@ -65,11 +66,13 @@ def estimators(results: Results, drawn: Drawn) -> list[Block]:
         advice.append(
             [Strong("Bayes."), " The posterior mean. Prefer it to ML for prediction from few events."]
         )
+    far = [r.time for r in results.models[results.best].reliability if r.extrapolated] if results.best else []
+    notes = [f"At {listed(map(given, far))} the models’ figures are extrapolations."] if far else []
     header = [cells.heading("Age", results), *columns]
     return [
         *([Paragraph(UNCORRECTED)] if results.population else []),
         Bullets(advice),
         *left_out(results, "estimators"),
-        Table("reliability-estimators", "Reliability by each estimator.", header, rows, prose=()),
+        Table("reliability-estimators", "Reliability by each estimator.", header, rows, notes, ()),
         *wide(drawn, "estimators", "Reliability by each estimator."),
     ]

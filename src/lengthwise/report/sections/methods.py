@@ -1,6 +1,6 @@
 """The methods that this report used, with their formulas, and the references."""
 
-from lengthwise.report.document import Block, Bullets, Formula, Heading, Math, Paragraph
+from lengthwise.report.document import Block, Bullets, Facts, Formula, Heading, Math, Paragraph
 from lengthwise.report.numbers import capital
 from lengthwise.report.sections.bayes import runs
 from lengthwise.report.standing import label
@@ -11,12 +11,20 @@ _LAWS = {
     "weibull": "R(t) = exp(-z^b)",
     "length-biased-weibull": "f(t) = (b z^b exp(-z^b)) / (s thin Gamma(1 + 1\\/b))",
     "inverse-weibull": "R(t) = 1 - exp(-z^(-b))",
-    "length-biased-inverse-weibull": "f(t) = (b z^(-b) exp(-z^(-b))) / (s thin Gamma(1 - 1\\/b)) quad (b > 1)",
+    "length-biased-inverse-weibull": "f(t) = (b z^(-b) exp(-z^(-b))) / (s thin Gamma(1 - 1\\/b))",
     "weighted-weibull": "f(t) = (1 + alpha) / alpha b / s z^(b - 1) e^(-z^b) (1 - e^(-alpha z^b))",
     "exponential": "R(t) = exp(-z)",
     "lognormal": "R(t) = 1 - Phi((ln z) / b)",
     "gamma": "f(t) = (z^(b - 1) exp(-z)) / (s thin Gamma(b))",
     "generalized-gamma": 'T = s thin (q^2 G)^(b\\/q) quad "with" G tilde "Gamma"(q^(-2))',
+}
+_CURVES = {
+    "empirical": "The empirical curve is the share of lives longer than each age. Its band is Clopper and "
+    "Pearson’s.",
+    "kaplan-meier": "The Kaplan–Meier curve has Greenwood’s variance. Its band is Clopper and Pearson’s for "
+    "a binomial share of that variance.",
+    "turnbull": "Turnbull’s curve is the nonparametric maximum of the likelihood, interpolated within its "
+    "intervals. Its band is Clopper and Pearson’s for a binomial share, with the variance from resampling.",
 }
 _REFERENCES = (
     "Ahmad, S. P. and Ahmad, K. Bayesian analysis of Weibull distribution using R software.",
@@ -44,7 +52,7 @@ def _models(results: Results) -> list[Block]:
             "A lifetime $T$ has density $f$, distribution function $F$, reliability $R = 1 - F$ and hazard "
             "$f\\/R$. Below, $b$ is the shape, $s$ the scale and $z = t\\/s$."
         ),
-        Bullets([[f"{capital(label(name))}: ", Math(f"display({_LAWS[name]})")] for name in names]),
+        Facts([(capital(label(name)), [Math(f"display({_LAWS[name]})")]) for name in names]),
     ]
 
 
@@ -58,18 +66,18 @@ def _fitting(results: Results) -> list[Block]:
         ),
         Formula("ell = sum_i n_i ln L_i / (R(e_i))"),
         _prose(
-            'With $k$ parameters and $n$ units, $"AIC" = 2 k - 2 ell$, $"BIC" = k ln n - 2 ell$, and AICc adds '
-            "$2 k (k + 1) \\/ (n - k - 1)$ to AIC. A fit at a limit of its model, or with three parameters and "
-            "fewer than ten events, is chosen only if there is no other. Standard errors come from the "
+            "With $k$ parameters and $n$ units, AIC is $2 k - 2 ell$, BIC is $k ln n - 2 ell$, and AICc adds "
+            "$2 k (k + 1) \\/ (n - k - 1)$ to AIC. A fit at a limit of its model, or with three parameters "
+            "and fewer than ten events, is chosen only if there is no other. Standard errors come from the "
             "observed information."
         ),
         _prose(
-            "Intervals come from the profile likelihood. With one or two parameters, the signed root $r$ of the "
-            "likelihood-ratio statistic gets Barndorff-Nielsen’s small-sample correction, "
-            "$r^* = r + r^(-1) ln(u\\/r)$, where $u$ is a Wald-type statistic. With three, the cut-off is widened "
-            "as for a normal linear model. With a parameter known there is no correction, and with the scale "
-            "known, reliability gets a Wald interval on the logit scale. An interval is open-ended where the "
-            "likelihood never falls far enough."
+            "Intervals come from the profile likelihood. With one or two parameters, the signed root $r$ "
+            "of the likelihood-ratio statistic gets Barndorff-Nielsen’s small-sample correction, "
+            "$r^* = r + r^(-1) ln(u\\/r)$, where $u$ is a Wald-type statistic. With three, the cut-off is "
+            "widened as for a normal linear model. With a parameter known there is no correction, and with "
+            "the scale known, reliability gets a Wald interval on the logit scale. An interval is "
+            "open-ended where the likelihood never falls far enough."
         ),
     ]
 
@@ -80,14 +88,14 @@ def _goodness(results: Results) -> list[Block]:
     return [
         Heading("Goodness of fit"),
         _prose(
-            "Let $D$ be the nonparametric distribution function less the fitted one, over the ages observed. The "
-            "Kolmogorov–Smirnov statistic is the largest $abs(D)$, and the other two are"
+            "Let $D$ be the nonparametric distribution function less the fitted one, over the ages "
+            "observed. The Kolmogorov–Smirnov statistic is the largest $abs(D)$, and the other two are"
         ),
         Formula('"CvM" = n integral D^2 dif F, quad "AD" = n integral D^2 / (F R) dif F'),
         _prose(
-            "Tables of these statistics give p-values that are far too large once parameters are estimated. So "
-            "$B$ samples are simulated from each fit, recorded as the data were, and fitted afresh. If $m$ of "
-            "them do as badly as the data, $p = (1 + m) \\/ (1 + B)$."
+            "Tables of these statistics give p-values that are far too large once parameters are "
+            "estimated. So $B$ samples are simulated from each fit, recorded as the data were, and fitted "
+            "afresh. If $m$ of them do as badly as the data, $p = (1 + m) \\/ (1 + B)$."
         ),
     ]
 
@@ -98,22 +106,22 @@ def _bias(results: Results) -> list[Block]:
         _prose("Sampling in proportion to $t^c$ turns a population’s density $f$ into"),
         Formula("f_c (t) = (t^c f(t)) / (E(T^c))"),
         _prose(
-            "The test fits $c = 0$ and $c = 1$ separately. Neither law contains the other, so chi-square does "
-            "not apply, and the statistic is simulated under each fit. With $c$ free the law is a generalised "
-            "gamma: then $c$ gets a plain profile interval, and each test of it is referred to chi-square with "
-            "one degree of freedom."
+            "The test fits $c = 0$ and $c = 1$ separately. Neither law contains the other, so chi-square "
+            "does not apply, and the statistic is simulated under each fit. With $c$ free the law is a "
+            "generalised gamma: then $c$ gets a plain profile interval, and each test of it is referred to "
+            "chi-square with one degree of freedom."
         ),
     ]
     if results.sampling == "prevalent-cohort":
         text = (
-            "In a prevalent cohort an event contributes $f(t) \\/ E(T)$ and a censored time $R(t) \\/ E(T)$, in "
-            "the population’s own law. This assumes that lives began at a steady rate. The estimate with no "
-            "model is Vardi’s, with intervals from resampling."
+            "In a prevalent cohort an event contributes $f(t) \\/ E(T)$ and a censored time "
+            "$R(t) \\/ E(T)$, in the population’s own law. This assumes that lives began at a steady rate. "
+            "The estimate with no model is Vardi’s, with intervals from resampling."
         )
     else:
         text = (
-            "To correct the sample, $f_c$ is fitted with the declared $c$ and its parent $f$ is reported. The "
-            "estimate with no model weights each time by $t^(-c)$, with intervals from resampling."
+            "To correct the sample, $f_c$ is fitted with the declared $c$ and its parent $f$ is reported. "
+            "The estimate with no model weights each time by $t^(-c)$, with intervals from resampling."
         )
     return [*blocks, _prose(text)] if results.population else blocks
 
@@ -122,22 +130,15 @@ def _nonparametric(results: Results) -> list[Block]:
     free = results.nonparametric
     if free is None:
         return []
-    curve = {
-        "empirical": "The empirical curve is the share of lives longer than each age. Its band is Clopper and "
-        "Pearson’s.",
-        "kaplan-meier": "The Kaplan–Meier curve has Greenwood’s variance. Its band is Clopper and Pearson’s for a "
-        "binomial share of that variance.",
-        "turnbull": "Turnbull’s curve is the nonparametric maximum of the likelihood, interpolated within its "
-        "intervals. Its band is Clopper and Pearson’s for a binomial share with the variance found by resampling.",
-    }[free.method]
     blocks: list[Block] = [
         Heading("Estimates with no model"),
-        Paragraph(f"{curve} The intervals of B10 and the median are read from that band."),
+        Paragraph(f"{_CURVES[free.method]} The intervals of B10 and the median are read from that band."),
     ]
     if free.kernel:
         blocks += [
             _prose(
-                'With the bandwidth $h = 1.06 thin min("SD", "IQR" \\/ 1.349) thin n^(-1\\/5)$, the kernel estimate is'
+                'With the bandwidth $h = 1.06 thin min("SD", "IQR" \\/ 1.349) thin n^(-1\\/5)$, '
+                "the kernel estimate is"
             ),
             Formula("R_K (t) = 1 / n sum_i Phi((t_i - t) / h)"),
             _prose(
@@ -153,24 +154,26 @@ def _bayes(results: Results) -> list[Block]:
     if "quadrature" in methods:
         blocks.append(
             _prose(
-                "The two-parameter models have the prior $1\\/s$, flat in the shape, and their posteriors are "
-                "integrated numerically. Lindley’s (1980) approximation uses the full covariance; the diagonal "
-                "form is Sinha’s (1986), which drops the cross terms and so depends on the unit of time."
+                "The two-parameter models have the prior $1\\/s$, flat in the shape, and their posteriors "
+                "are integrated numerically. Lindley’s (1980) approximation uses the full covariance; the "
+                "diagonal form is Sinha’s (1986), which drops the cross terms and so depends on the unit "
+                "of time."
             )
         )
     if "metropolis-hastings" in methods:
         blocks.append(
             Paragraph(
-                "The weighted Weibull is sampled by Metropolis–Hastings, with proposals that do not depend on the "
-                "chain’s position. Convergence is judged by the rank-normalised split R-hat and the effective "
-                "sample size. The plug-in estimates are the posterior medians."
+                "The weighted Weibull is sampled by Metropolis–Hastings, with proposals that do not depend "
+                "on the chain’s position. Convergence is judged by the rank-normalised split R-hat and the "
+                "effective sample size. The plug-in estimates are the posterior medians."
             )
         )
     if results.known_shape_bayes:
         blocks.append(
             _prose(
-                "With the Weibull’s shape known, $alpha = s^b$ has the prior $alpha^(-2 c)$, which is Jeffreys’ at "
-                "$c = 1\\/2$. The LINEX loss is $e^(a d) - a d - 1$, where $d$ is the estimate’s relative error."
+                "With the Weibull’s shape known, $alpha = s^b$ has the prior $alpha^(-2 c)$, which is "
+                "Jeffreys’ at $c = 1\\/2$. The LINEX loss is $e^(a d) - a d - 1$, where $d$ is the "
+                "estimate’s relative error."
             )
         )
     return [Heading("Bayesian estimates"), *blocks] if blocks else []

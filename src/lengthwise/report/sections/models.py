@@ -1,10 +1,10 @@
 """The comparison of the models, their plots, and the lives that they give."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from lengthwise.report import cells, findings
 from lengthwise.report.document import Block, Cell, Paragraph, Table
-from lengthwise.report.numbers import capital, level, probability, sentence
+from lengthwise.report.numbers import capital, level, observed_share, probability, sentence
 from lengthwise.report.sections import Drawn, left_out, panels, wide
 from lengthwise.report.sections.summary import survival_caption
 from lengthwise.report.standing import AS_GOOD, Standing, label, of_sample
@@ -41,7 +41,7 @@ def _ranking(results: Results) -> Table:
     )
 
 
-def goodness_of_fit(standing: Standing[Fitted], name: str) -> list[Block]:
+def goodness_of_fit(standing: Standing[Fitted], name: str, subject: str = "model") -> list[Block]:
     tested = {model: gof for model in standing.aic if (gof := standing.fits[model].gof)}
     if not tested:
         return []
@@ -57,13 +57,15 @@ def goodness_of_fit(standing: Standing[Fitted], name: str) -> list[Block]:
     own = ((label(model), note) for model, gof in tested.items() for note in gof.notes if note not in shared)
     notes = [
         "AD: Anderson–Darling. CvM: Cramér–von Mises. KS: Kolmogorov–Smirnov. A p-value is the share of "
-        "samples simulated from the fitted model that fit it as badly as the data do; it is never less than "
-        f"1 in one more than the replicates. Those below {level(standing.level)} are in bold.",
+        "samples simulated from the fitted model that fit it as badly as the data do; the replicates limit "
+        f"how small it can be. Those below {level(standing.level)} are in bold.",
         *map(sentence, shared),
         *cells.remarks(own),
     ]
     header = ["Model", "AD", "AD p", "CvM", "CvM p", "KS", "KS p", "Replicates"]
-    return [Table(name, "Does each model fit? A small p-value says that it does not.", header, rows, notes)]
+    return [
+        Table(name, f"Does each {subject} fit? A small p-value says that it does not.", header, rows, notes)
+    ]
 
 
 def comparison(results: Results) -> list[Block]:
@@ -98,26 +100,21 @@ def plots(results: Results, drawn: Drawn) -> list[Block]:
 
 
 def reliability_table(
-    results: Results, name: str, caption: str, columns: Mapping[str, Sequence[Reliability]]
+    results: Results, standing: Standing[Fitted], free: Sequence[Reliability], name: str, subject: str
 ) -> list[Block]:
-    """One row for each time, and one column for each source of estimates."""
-    at = {title: {r.time: r for r in column} for title, column in columns.items() if column}
-    times = sorted({t for column in at.values() for t in column})
+    """A row for each time, and a column for each leading model and for the estimate with none."""
+    titles = {capital(label(m)) + " (rejected)" * standing.rejected(m): m for m in standing.drawn}
+    columns = [(title, standing.fits[model].reliability) for title, model in titles.items()]
+    columns.insert(len(columns) if standing.usable else 0, ("No model", list(free)))
+    at = {title: {r.time: r for r in column} for title, column in columns if column}
+    shows = [probability if title in titles else observed_share for title in at]
     rows = [
-        [cells.time(t), *(cells.estimate(column.get(t), probability) for column in at.values())]
-        for t in times
+        [cells.time(t), *map(cells.estimate, (column.get(t) for column in at.values()), shows)]
+        for t in sorted({t for column in at.values() for t in column})
     ]
     notes = cells.estimate_notes((title, r) for title, column in at.items() for r in column.values())
-    caption = f"{caption}, with {level(results.confidence)} intervals."
+    caption = f"{subject}, with {level(results.confidence)} intervals."
     return [Table(name, caption, [cells.heading("Age", results), *at], rows, notes, ())] if rows else []
-
-
-def reliability_columns(standing: Standing[Fitted]) -> dict[str, Sequence[Reliability]]:
-    names = [standing.best, *standing.peers(standing.best)][:3] if standing.best else []
-    return {
-        capital(label(name)) + " (rejected)" * standing.rejected(name): standing.fits[name].reliability
-        for name in names
-    }
 
 
 def life_caption(subject: str, results: Results) -> str:
@@ -128,15 +125,11 @@ def lives(results: Results) -> list[Block]:
     standing, free = of_sample(results, results.significance), results.nonparametric
     sources = {label(name): results.models[name].life for name in standing.aic}
     rows = [[model_cell(standing, name), *cells.life_cells(sources[label(name)])] for name in standing.aic]
-    columns = reliability_columns(standing)
     if free:
         title = f"No model ({findings.curve_name(results)})"
         sources[title] = free.life
         row = [Cell(title, strong=not standing.usable), *cells.life_cells(free.life, parametric=False)]
         rows.insert(len(rows) if standing.usable else 0, row)
-        columns = (
-            columns | {title: free.reliability} if standing.usable else {title: free.reliability} | columns
-        )
     if not rows:
         return []
     text = (
@@ -148,5 +141,5 @@ def lives(results: Results) -> list[Block]:
     return [
         Paragraph(f"{text} {UNCORRECTED}" if results.population else text),
         Table("lives", life_caption("Lives", results), header, rows, notes),
-        *reliability_table(results, "reliability", "Reliability", columns),
+        *reliability_table(results, standing, free.reliability if free else [], "reliability", "Reliability"),
     ]

@@ -8,7 +8,6 @@ from lengthwise.report.sections.models import (
     goodness_of_fit,
     life_caption,
     reasons,
-    reliability_columns,
     reliability_table,
 )
 from lengthwise.report.standing import (
@@ -58,9 +57,7 @@ def population(results: Results) -> list[Block]:
     if not results.population:
         return []
     standing = of_population(results, results.significance)
-    columns = reliability_columns(standing)
-    if NONPARAMETRIC in results.population:
-        columns["No model"] = results.population[NONPARAMETRIC].reliability
+    free = results.population[NONPARAMETRIC].reliability
     advice = (
         "Short lives are rare in such a sample, so the correction leans on the few that were caught: B10 is "
         "the least certain figure. Prefer a model that fits; the estimate with no model is a check on it, "
@@ -70,7 +67,7 @@ def population(results: Results) -> list[Block]:
         Paragraph(f"{findings.design(results)} {findings.likelihood(results)}"),
         Paragraph(advice),
         _lives(results),
-        *reliability_table(results, "population-reliability", "The population’s reliability", columns),
+        *reliability_table(results, standing, free, "population-reliability", "The population’s reliability"),
         *parameter_table(results, standing, "population-parameters", "The population’s parameters"),
-        *goodness_of_fit(standing, "population-goodness-of-fit"),
+        *goodness_of_fit(standing, "population-goodness-of-fit", "model, once biased like the sample,"),
     ]

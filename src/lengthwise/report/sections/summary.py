@@ -1,48 +1,76 @@
 """Page one: the answer."""
 
 from lengthwise.report import bias_findings, cells, findings
-from lengthwise.report.document import Block, Callout, Card, Cards, Facts, Paragraph
-from lengthwise.report.numbers import level
+from lengthwise.report.document import Block, Callout, Card, Cards, Cell, Facts, Paragraph
+from lengthwise.report.numbers import given, level, probability
 from lengthwise.report.sections import Drawn, wide
 from lengthwise.report.standing import cautions, headline_life, label, leading, of_sample, sample_life
 from lengthwise.results import Results
 from lengthwise.results.base import Estimate
+from lengthwise.results.models import Fitted
 
 _MEANINGS = {"B10": "B10 life: 10% end by", "Median": "Median life: half end by", "Mean": "Mean life"}
 _POPULATION = {"B10": "Population B10: 10% end by", "Median": "Population median", "Mean": "Population mean"}
 
 
-def _card(results: Results, name: str, e: Estimate, parametric: bool, naive: Estimate | None) -> Card:
-    lines = []
-    if limits := cells.interval(e):
-        lines.append(f"{level(results.confidence)} interval: {limits}")
+def _card(results: Results, title: str, cell: Cell, e: Estimate, unit: str, naive: Estimate | None) -> Card:
+    lines = [f"{level(results.confidence)} interval: {cell.detail}"] if cell.detail else []
     if e.extrapolated and e.estimate is not None:
         lines.append("† Extrapolation: far outside the data")
     if naive and naive.estimate is not None:
         lines.append(f"Ignoring the bias: {cells.estimate(naive).text}")
-    title = (_POPULATION if results.population else _MEANINGS)[name]
-    unit = "" if e.estimate is None else results.unit or ""
-    return Card(title, cells.estimate(e, missing=cells.no_life(name, parametric)).text, unit, lines)
+    return Card(title, cell.text, "" if e.estimate is None else unit, lines)
+
+
+def _naive(results: Results, model: str | None) -> tuple[dict[str, Estimate], str]:
+    """The lives that ignore a declared bias, by the same model if it fits the sample, and their source."""
+    standing = of_sample(results, results.significance)
+    if model and (model not in standing.aic or standing.rejected(model)):
+        model = standing.usable
+    life = sample_life(results, model)
+    if life is None or not results.population:
+        return {}, ""
+    source = f"the {label(model)} fit to" if model else f"the {findings.curve_name(results)} curve of"
+    return cells.lives(life), f"The figures that ignore the bias are from {source} the times as recorded."
+
+
+def _reliability_cards(results: Results, fit: Fitted) -> list[Card]:
+    """At the first, middle and last of the reported ages that the data reach."""
+    reached = sorted((r for r in fit.reliability if not r.extrapolated), key=lambda r: r.time)
+    chosen = reached if len(reached) <= 3 else [reached[0], reached[len(reached) // 2], reached[-1]]
+    titles = [f"Reliability at {cells.with_unit(given(r.time), results)}" for r in chosen]
+    return [
+        _card(results, title, cells.estimate(r, probability), r, "", None)
+        for title, r in zip(titles, chosen, strict=True)
+    ]
 
 
 def _figures(results: Results) -> list[Block]:
-    life, model = headline_life(results, results.significance), leading(results, results.significance).usable
+    standing, life = leading(results, results.significance), headline_life(results, results.significance)
     if life is None or not results.data.events:
         return []
-    lives, naive = cells.lives(life), {}
-    basis = [f"From the {label(model)} model" if model else "From the data alone, with no model"]
-    if results.groups and len(results.groups) > 1:
-        basis.append("for all groups pooled")
-    notes = [", ".join(basis) + "."]
-    if results.population:
-        plain = of_sample(results, results.significance).usable if model else None
-        if uncorrected := sample_life(results, plain):
-            naive = cells.lives(uncorrected)
-            source = f"the {label(plain)} fit to" if plain else f"the {findings.curve_name(results)} curve of"
-            notes.append(f"The figures that ignore the bias are from {source} the times as recorded.")
-    notes += cells.remarks((name, e.note) for name, e in lives.items())
-    cards = [_card(results, name, e, model is not None, naive.get(name)) for name, e in lives.items()]
-    return [Cards(cards), Paragraph(" ".join(notes), small=True)]
+    model, lives = standing.usable, cells.lives(life)
+    naive, naive_source = _naive(results, model)
+    basis = f"From the {label(model)} model" if model else "From the data alone, with no model"
+    notes = [basis + ", for all groups pooled" * (len(results.groups or ()) > 1) + "."]
+    missing = {name: cells.no_life(name, model is not None) for name in lives}
+    cards = (
+        _reliability_cards(results, standing.fits[model]) if model and findings.beyond_reach(results) else []
+    )
+    if cards:
+        words = (f"{name} {cells.in_words(e, missing[name], results.unit)}" for name, e in lives.items())
+        notes.append(f"Its lives are extrapolations (†), and not to be planned on: {'; '.join(words)}.")
+    else:
+        titles, unit = _POPULATION if results.population else _MEANINGS, results.unit or ""
+        cards = [
+            _card(results, titles[name], cells.estimate(e, missing=missing[name]), e, unit, naive.get(name))
+            for name, e in lives.items()
+        ]
+        notes.append(naive_source)
+        for name, e in lives.items():
+            if e.note:
+                notes.append(e.note if name.lower() in e.note.lower() else f"{name}: {e.note}")
+    return [Cards(cards), Paragraph(" ".join(filter(None, notes)), small=True)]
 
 
 def survival_caption(results: Results) -> str:
@@ -76,10 +104,11 @@ def summary(results: Results, drawn: Drawn) -> list[Block]:
         "Data": f"{findings.sample(results.data, results)} {results.data.reading}".strip(),
         "Sampling": sampling,
         "Groups": findings.groups(results),
+        "Parameters": findings.parameters(results),
         "Risk with age": findings.risk(results),
         "Length bias": bias_findings.summary(results),
     }
-    warnings = cautions(results, results.significance)
+    warnings = list(cautions(results, results.significance).values())
     return [
         findings.verdict(results),
         *_figures(results),

@@ -41,7 +41,7 @@
 // Too much for one page is set wider and scaled down, so that the lines still fill the width.
 #let first-page(title, subtitle, body) = layout(size => {
   let at(factor) = block(width: size.width / factor, {
-    block(below: 0.8em, breakable(40, text(size: if title.len() > 90 { 15pt } else { 21pt }, weight: "bold", fill: accent, title)))
+    block(below: 0.8em, breakable(40, text(size: if title.len() > 45 { 17pt } else { 21pt }, weight: "bold", fill: accent, title)))
     text(fill: grey, subtitle)
     body
   })
@@ -53,7 +53,7 @@
 #let callout(tone, title, lead, ..paragraphs) = block(
   width: 100%, fill: boxes.at(tone).last(), stroke: (left: 2.5pt + boxes.at(tone).first()), inset: (x: 9pt, y: 8pt),
   {
-    set par(spacing: 0.65em)
+    set par(spacing: 0.85em)
     set text(size: if lead { 1em } else { 0.94em })
     if title != "" { block(sticky: true, below: 0.65em, text(size: if lead { 1.2em } else { 1em }, weight: "bold", title)) }
     paragraphs.pos().map(par).join()
@@ -71,8 +71,8 @@
 #let facts(..items) = grid(columns: (28mm, 1fr), column-gutter: 3mm, row-gutter: 0.85em, ..items)
 #let listing(lines) = block(width: 100%, fill: boxes.muted.last(), inset: 8pt, code(lines))
 
-#let picture(label, caption, svg) = block(breakable: false, width: 100%, above: 1.1em, below: 1.1em, {
-  align(center, image(bytes(svg), format: "svg", alt: caption))
+#let picture(label, caption, svg, lead) = block(breakable: false, width: 100%, above: 1.1em, below: 1.1em, {
+  align(center, image(bytes(svg), format: "svg", alt: caption, width: if lead { 88% } else { auto }))
   v(-0.5em)
   small[#text(fill: ink, weight: "bold", label + ".") #caption]
 })
@@ -86,10 +86,10 @@
   if detail != "" { linebreak(); small(detail) }
 }
 
-#let data-table(label, caption, header, prose, notes, ..cells) = {
+#let data-table(label, caption, header, prose, spans, notes, ..cells) = {
   let cells = cells.pos()
   let n = header.len()
-  block(breakable: cells.len() > 14 * n, width: 100%, above: 1.3em, below: 1.3em, {
+  block(breakable: cells.len() > 11 * n, width: 100%, above: 1.3em, below: 1.3em, {
     block(sticky: true, below: 0.6em, text(size: 0.94em)[#strong(label + ".") #caption])
     set text(size: if n > 7 { 8.5pt } else { 9pt })
     set par(leading: 0.42em)
@@ -111,11 +111,15 @@
       set text(size: factor * 1em)
       breakable(32, table(
         columns: widths.map(width => width * factor),
-        inset: (x: 4pt * factor, y: 3.6pt),
+        inset: (x: 4pt * factor, y: 3.3pt),
         align: (x, y) => (if x in prose { left } else { right }) + (if y == 0 { bottom } else { top }),
-        stroke: (x, y) => (top: if y == 0 { 0.8pt + ink } else if y == 1 { 0.5pt + ink } else { 0.4pt + rule }, bottom: 0.5pt + ink),
+        stroke: (x, y) => (top: if y == 0 { 0.8pt + ink } else if y == 1 { 0.5pt + ink } else if spans.at(y - 1) > 0 { 0.4pt + rule }),
         table.header(..header.map(strong)),
-        ..cells.map(table.cell.with(breakable: false)),
+        ..cells.chunks(n).zip(spans).map(((row, span)) => (
+          if span > 0 { (table.cell(rowspan: span, breakable: span > 12, row.first()),) } else { () },
+          row.slice(1).map(table.cell.with(breakable: false)),
+        )).flatten(),
+        table.hline(stroke: 0.5pt + ink),
       ))
     })
     for note in notes { block(above: 0.7em, text(size: 8.8pt, fill: grey, note)) }
