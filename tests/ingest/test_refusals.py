@@ -183,3 +183,8 @@ def test_limits_are_refused_clearly(files, monkeypatch, limit, text):
 def test_importing_the_package_is_cheap():
     code = "import sys, lengthwise.ingest.formats; sys.exit(bool({'numpy', 'pydantic'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_row_numbers_hold_through_a_large_file(files):
+    rows = "1234.5678,1\n" * 100_000
+    assert "row 200003, column “time”" in str(files.error(f"time,status\n{rows}\n{rows}x1,0\n5,1\n"))

@@ -103,9 +103,7 @@ def _unrounded(
     # Counting in steps makes neighbouring intervals share their ends to the last bit.
     steps = np.where(whole, steps.round(), steps)
     phrase = "to the nearest" if way == "nearest" else f"{way} to a multiple of"
-    notes.append(
-        f"Event times were rounded {phrase} {step:g}, so each was read as an interval of that width."
-    )
+    notes.append(f"Event times were rounded {phrase} {step:g}, so each was read as an interval.")
     if odd := int((exact & ~whole).sum()):
         notes.append(f"In {counted(odd, 'row')} the time is no multiple of {step:g}; check the rounding.")
     return (
@@ -125,7 +123,7 @@ def _labels(column: Column, index: Integers, notes: list[str]) -> Strings:
     distinct = set(looks.values())
     if len(distinct) > formats.MAX_GROUPS:
         raise Refusal(
-            f"{column.label} has {len(distinct):,} groups, over the limit of {formats.MAX_GROUPS}. Merge some",
+            f"{column.label} has {len(distinct):,} groups, over the limit of {formats.MAX_GROUPS}",
             ({"columns": {"group": "none"}}, "to analyse all rows together"),
         )
     spellings: dict[str, str] = {}

@@ -11,11 +11,10 @@ import numpy as np
 from lengthwise.ingest import cells, formats, names
 from lengthwise.ingest.refusal import Refusal, quoted, too_large
 from lengthwise.ingest.separators import CHARACTERS, COMMENT, find_separator, split, usual_width
-from lengthwise.ingest.table import TEXT, Grid, strings
+from lengthwise.ingest.table import TEXT, Grid, Integers, Strings, strings
 from lengthwise.settings.reading import ReadingSettings
 
 _DECLARED = re.compile(r'"?sep=([,;|\t])"?[,;|\t ]*(?=\n)', re.IGNORECASE)
-_BLOCK = 1 << 20
 
 
 def read_text(text: str, settings: ReadingSettings, notes: list[str]) -> Grid:
@@ -37,9 +36,7 @@ def read_text(text: str, settings: ReadingSettings, notes: list[str]) -> Grid:
         if text.count(CHARACTERS.get(separator, "\n")) > formats.MAX_CELLS:
             raise too_large("the file", formats.MAX_CELLS, "cells")
         width = usual_width(first) if separator == "space" else 0
-        table, widths = _gather(
-            split(_uncommented(text, separator), separator, width), height, text, separator
-        )
+        table, widths = _gather(_batches(_uncommented(text, separator), separator, width), height)
     except csv.Error:
         raise Refusal(
             "a cell is too long to be data. Look for a quotation mark that is never closed"
@@ -67,26 +64,26 @@ def _lead_in(text: str) -> str:
     return lead + colon if listing and len(lead) < 2000 and not lead[-1:].isdigit() else ""
 
 
+def _blocks(text: str) -> Iterator[str]:
+    """Whole lines, about a megabyte at a time, so that no copy of the whole text is ever split."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + 1_000_000) + 1 or len(text)
+        if end - start > formats.MAX_LINE + 1_000_000:
+            raise too_large("a line", formats.MAX_LINE, "characters")
+        yield text[start:end]
+        start = end
+
+
 def _lines(text: str) -> Iterator[str]:
-    """A block at a time, because StringIO holds four bytes a character."""
-
-    def blocks() -> Iterator[io.StringIO]:
-        start = 0
-        while start < len(text):
-            end = text.find("\n", start + _BLOCK) + 1 or len(text)
-            if end - start > 20 * _BLOCK:
-                raise too_large("a line", 20_000_000, "characters")
-            yield io.StringIO(text[start:end])
-            start = end
-
-    return chain.from_iterable(blocks())
+    return chain.from_iterable(map(io.StringIO, _blocks(text)))
 
 
-def _uncommented(text: str, separator: str) -> Iterator[str]:
-    """The lines, with a header freed from the comment sign that NumPy and gnuplot put before it."""
-    lines = _lines(text)
-    top = []
-    for line in lines:
+def _uncommented(text: str, separator: str) -> str:
+    """The text, with a header freed from the comment sign that NumPy and gnuplot put before it."""
+    top, size = [], 0
+    for line in _lines(text):
+        size += len(line)
         comment = COMMENT.match(line)
         top.append(line.replace('"', "'") if comment and line.count('"') % 2 else line)
         if line.strip() and not comment:
@@ -96,28 +93,54 @@ def _uncommented(text: str, separator: str) -> Iterator[str]:
         valued = any(cells.is_value(cell.strip()) for cell in below)
         if valued and len(header) == len(below) and any(map(names.is_known, header)):
             top[-2] = bare[1] + "\n"
-    return chain(top, lines)
+    return text if len(top) < 2 else "".join(top) + text[size:]
 
 
-def _gather(
-    rows: Iterator[list[str]], height: int, text: str, separator: str
-) -> tuple[np.ndarray, np.ndarray]:
+def _batches(text: str, separator: str, width: int) -> Iterator[tuple[Strings, list[int] | int]]:
+    """Some rows at a time, with the number of cells that each had."""
+    plain = '"' not in text and separator != "space"
+    done = 0
+    for block in _blocks(text) if plain else [text]:
+        if plain and (even := _even(block, CHARACTERS.get(separator, "\0"))) is not None:
+            yield even, even.shape[1]
+            continue
+        rows = split(_lines(block), separator, width)
+        # Small batches die young, before the garbage collector has to walk them.
+        while batch := list(islice(rows, 500)):
+            sizes = list(map(len, batch))
+            if max(sizes) * len(batch) > formats.MAX_CELLS:
+                raise too_large("the file", formats.MAX_CELLS, "cells")
+            if not plain and "\n" in "".join(chain.from_iterable(batch)):
+                _check_quotes(batch, done, separator)
+            yield strings(batch, max(*sizes, 1)), sizes
+            done += len(batch)
+
+
+def _even(block: str, mark: str) -> Strings | None:
+    """Unquoted lines of equal width, split at one go: twice as fast as row by row."""
+    block = block.removesuffix("\n") + "\n"
+    flat = block.replace("\n", f"{mark}\n{mark}").split(mark)[:-1]
+    height, width = block.count("\n"), flat.index("\n")
+    if len(flat) != height * (width + 1) or flat[width :: width + 1].count("\n") != height:
+        return None
+    del flat[width :: width + 1]
+    return strings([flat], len(flat)).reshape(height, width)
+
+
+def _gather(batches: Iterator[tuple[Strings, list[int] | int]], height: int) -> tuple[Strings, Integers]:
     table, widths = np.zeros((height, 1), TEXT), np.zeros(height, np.intp)
-    done, quotes = 0, '"' in text
-    # Small batches die young, before the garbage collector has to walk them.
-    while batch := list(islice(rows, 500)):
-        sizes = list(map(len, batch))
-        if (width := max(*sizes, 1)) > table.shape[1]:
+    done = 0
+    for batch, sizes in batches:
+        rows, width = batch.shape
+        if width > table.shape[1]:
             if width * height > formats.MAX_CELLS:
                 raise too_large("the file", formats.MAX_CELLS, "cells")
             wider = np.zeros((height, width), TEXT)
             wider[:done, : table.shape[1]] = table[:done]
             table = wider
-        if quotes and "\n" in "".join(chain.from_iterable(batch)):
-            _check_quotes(batch, done, separator)
-        table[done : done + len(batch), :width] = strings(batch, width)
-        widths[done : done + len(batch)] = sizes
-        done += len(batch)
+        table[done : done + rows, :width] = batch
+        widths[done : done + rows] = sizes
+        done += rows
     return table[:done], widths[:done]
 
 
