@@ -22,10 +22,10 @@ def load(tmp_path):
     return load
 
 
-def test_the_shipped_config_shows_every_setting():
+def test_the_shipped_config_shows_every_setting_at_its_default():
     text = (HOME / CONFIG).read_text("utf-8")
     assert [key for key in Config.model_fields if f"{key}:" not in text] == []
-    assert load_config(HOME / CONFIG).replication
+    assert load_config(HOME / CONFIG) == Config(replication=True)
 
 
 def test_a_sidecar_overrides_the_config_key_by_key(load):

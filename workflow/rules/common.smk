@@ -2,7 +2,7 @@ import shlex
 import sys
 
 from lengthwise.pipeline.files import DATASET_WORK
-from lengthwise.pipeline.jobs import DatasetJob, IndexJob, ReplicationJob
+from lengthwise.pipeline.jobs import DatasetJob, IndexJob, ReplicationJob, Workload
 
 # The rules' priorities rise along the chain, so reports are finished one by one and not all at the end.
 # Each folder is named by a hash of what its files depend on, so a change asks for new files.
@@ -31,7 +31,7 @@ if workflow.is_main_process:
 
 onstart:
     run.start()
-    show_progress(logger, run.datasets_due)
+    show_progress(logger, run.workload.datasets)
 
 
 onsuccess:
@@ -75,4 +75,4 @@ def minutes(wildcards):
 
 def bootstrap_threads(wildcards):
     """Several datasets keep the cores busy between them. One alone needs threads to do so."""
-    return 1 if run and run.datasets_due > 1 else 4
+    return 1 if Workload.load(Workload.path).datasets > 1 else 4

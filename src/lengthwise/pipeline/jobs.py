@@ -88,4 +88,13 @@ class IndexJob(_Job):
     work = WORK / "index"
 
 
+@dataclass(frozen=True)
+class Workload(_Stored):
+    """How much this run has to do. It is stored because a cluster job must see the same figure."""
+
+    datasets: int
+
+    path = WORK / "workload.json"
+
+
 Job = DatasetJob | ReplicationJob | IndexJob

@@ -18,7 +18,6 @@ _LIBRARIES = (
     "jinja2",
     "matplotlib",
     "numpy",
-    "pandas",
     "pydantic",
     "python-calamine",
     "pyyaml",

@@ -11,7 +11,7 @@ from typing import Any
 
 from lengthwise.errors import InputError
 from lengthwise.pipeline.files import DATASET_WORK, PARTIAL, REPORTS, WORK
-from lengthwise.pipeline.jobs import DatasetJob, Job
+from lengthwise.pipeline.jobs import DatasetJob, Job, Workload
 from lengthwise.pipeline.plan import Plan, make_plan, source_date_epoch
 from lengthwise.pipeline.receipts import Receipt, current, withdraw
 
@@ -30,6 +30,8 @@ class Run:
             _lock()
             self.plan: Plan = make_plan(source_date_epoch(), overrides)
             self.due = _due(self.plan)
+            self.workload = Workload(datasets=sum(isinstance(job, DatasetJob) for job in self.due))
+            self.workload.save(Workload.path)
             for job in self.plan.jobs:
                 self._prepare(job)
         except InputError as error:
@@ -83,10 +85,6 @@ class Run:
             print(f"Skipped {name}: {reason}", file=sys.stderr)
         if not self.plan.datasets:
             print(_EMPTY, file=sys.stderr)
-
-    @property
-    def datasets_due(self) -> int:
-        return sum(isinstance(job, DatasetJob) for job in self.due)
 
 
 def _due(plan: Plan) -> list[Job]:
