@@ -6,22 +6,44 @@ from typing import Any
 import numpy as np
 
 from lengthwise.estimation.batch import Batch, Block, bin_numbers
-from lengthwise.sample import Array, Sample
+from lengthwise.estimation.fit import Fit
+from lengthwise.estimation.likelihood import surface
+from lengthwise.sample import Array
 
 _BINS = 40
-_INTERVAL_BINS = 14
+_INTERVAL_BINS = 8
 
 
-def condensed(sample: Sample) -> Batch:
-    """The sample with each narrow bin of log time replaced by points of the same mean and covariance.
+def condensed(fit: Fit) -> Batch:
+    """The fit's sample with each bin of log time replaced by points of the same mean and covariance.
 
-    That moves a posterior by about a hundredth of its standard deviation at most.
+    That moves a posterior by a few hundredths of its standard deviation at most.
     """
-    if "_condensed" not in vars(sample):
-        data = Batch.of(sample.collapsed())
-        blocks: dict[str, Any] = {kind: condensed_block(block) for kind, block in data.blocks.items()}
-        vars(sample)["_condensed"] = replace(data, **blocks)
-    return vars(sample)["_condensed"]
+    rows = fit.sample.collapsed()
+    if "_condensed" not in vars(rows):  # once, however many models ask
+        full = Batch.of(rows)
+        blocks: dict[str, Any] = {kind: condensed_block(block) for kind, block in full.blocks.items()}
+        vars(rows)["_condensed"] = full.interval, replace(full, **blocks)
+    intervals, data = vars(rows)["_condensed"]
+    if data.interval is intervals:
+        return data
+    return replace(data, interval=_calibrated(fit, data.interval, intervals))
+
+
+def _calibrated(fit: Fit, block: Block, full: Block) -> Block:
+    """Intervals need coarse bins, so tilt their weights until they have the full rows' score at the fit."""
+    assert block.end is not None
+    theta, weight = fit.solution.theta[None], block.weights[0]
+    each = Batch(interval=Block(block.y.T, None, block.end.T))
+    scores = surface(fit.family, np.repeat(theta, len(weight), axis=0), each).gradient
+    terms = np.c_[np.ones(len(weight)), scores * np.r_[fit.distribution.sigma, np.ones(theta.size - 1)]]
+    score = surface(fit.family, theta, Batch(interval=full)).gradient[0]
+    score[0] *= fit.distribution.sigma
+    missing = np.r_[full.units, score] - np.einsum("ij,i->j", terms, weight)
+    if not np.isfinite(missing).all():
+        return block
+    tilt = np.linalg.lstsq(np.einsum("ij,ik,i->jk", terms, terms, weight), missing, rcond=1e-7)[0]
+    return replace(block, weight=(weight * np.maximum(1 + np.einsum("ij,j->i", terms, tilt), 0.1))[None])
 
 
 def condensed_block(block: Block) -> Block:
@@ -49,12 +71,14 @@ def condensed_block(block: Block) -> Block:
         return Block(np.r_[centre - spread, centre + spread][None], np.tile(total / 2, 2)[None])
     if 4 * len(total) >= len(y):
         return block
-    # Four points a bin, in the middle and the log of the width, so that no width turns negative.
+    # Four points a bin. Widths are skewed, so they take Gauss's two nodes, which never turn negative.
     middle, across, spread = centred((y + end) / 2)
-    width, along, width_spread = centred(np.log(np.maximum(end - y, 1e-15)))
-    shared = mean(across * along) / np.maximum(spread, 1e-300)
-    own = np.sqrt(np.maximum(width_spread**2 - shared**2, 0.0))
+    width, along, width_spread = centred(end - y)
+    along = along / np.maximum(width_spread, 1e-12 * width)[number]
+    shared, half_skew = mean(across * along), mean(along**3) / 2
+    own = np.sqrt(np.maximum(spread**2 - shared**2, 0.0))
     first, second = np.array([[1, 1, -1, -1], [1, -1, 1, -1]])[..., None]
-    middles = (middle + first * spread).reshape(1, -1)
-    half = np.exp(width + first * shared + second * own).reshape(1, -1) / 2
-    return Block(middles - half, np.tile(total / 4, 4)[None], middles + half)
+    node = half_skew + first * np.hypot(1, half_skew)
+    middles = (middle + node * shared + second * own).reshape(1, -1)
+    half = (width + node * width_spread).reshape(1, -1) / 2
+    return Block(middles - half, (total / (1 + node**2) / 2).reshape(1, -1), middles + half)

@@ -78,7 +78,7 @@ class Grid:
         down = across = np.arange(-round(5 / step), round(5 / step) + 1.0)
         rows = slices(down)
         nodes = block(rows, across)
-        for _ in range(40):
+        for _ in range(120):
             heavy = nodes[..., 2] > nodes[..., 2].max() + _NEGLIGIBLE
             if not (heavy[[0, -1]].any() or heavy[:, [0, -1]].any()):
                 total = log_sum(nodes[..., 2])

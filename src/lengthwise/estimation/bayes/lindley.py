@@ -81,8 +81,11 @@ class Expansion:
 
     @quiet
     def mean(self, log_u: LogDensity) -> Array:
-        """For each sample, the approximate posterior mean of a positive function given by its log."""
+        """For each sample, the approximate posterior mean of a positive function given by its log.
+
+        `log_u` may put further axes in front, for several functions at once.
+        """
         logs = log_u(self.paths)
         first, second = _derivative(logs, _FIRST), _derivative(logs, _SECOND)
         change = self.drift * first + self.variance * (second + first * first) / 2
-        return np.exp(logs[:, 0, 3]) * (1 + change.sum(axis=1))
+        return np.exp(logs[..., 0, 3]) * (1 + change.sum(axis=-1))

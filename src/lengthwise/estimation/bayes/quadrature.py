@@ -70,7 +70,7 @@ def exact_posterior(fit: Fit, times: Sequence[float] = ()) -> Bayes:
     """Summaries with equal-tailed intervals at the fit's confidence; NoEstimateError if it is improper."""
     family, peak = fit.family, fit.solution.theta
     require_proper(family, fit.sample)
-    frame = Frame(family, condensed(fit.sample))
+    frame = Frame(family, condensed(fit))
     grid = Grid.over(frame, partial(flat_prior, family), peak)
     expansions = [Expansion.full(family, peak[None], frame.data)]
     if family.name == "weibull":
