@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from lengthwise.errors import InputError
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]  # of floats; the stubs lose that through bincount and others
 Mask = NDArray[np.bool_]
 
 

@@ -197,15 +197,15 @@ class _Part:
             lowest = self.sample.count[self.sample.exact & (self.sample.lower < 2.5 * rounding.step)].sum()
             if rounding.step > 0.1 * spread or lowest > 0.05 * self.sample.events:
                 message = (
-                    f"The times look rounded to steps of {rounding.step:.4g}. The intervals and tests allow for "
-                    f"that, but the estimates take each time as exact; `rounding: {rounding.step:.6g}` in the "
-                    "sidecar corrects them too."
+                    f"The times look rounded to steps of {rounding.step:.4g}. The models' intervals and "
+                    "tests allow for that, but the estimates take each time as exact. To correct them "
+                    f"too, put 'rounding: {rounding.step:.6g}' in the sidecar."
                 )
                 cautions.append(Caution(kind="rounding", message=message))
-        if (first := self.sample.entry.min()) > 0:
+        if (first := self.curve.start) > 0:
             message = (
-                f"No unit was watched before age {first:.4g}. The model-free figures are for units that reach "
-                "that age; the models' figures assume that the same law held before it."
+                f"Too few units were watched before age {first:.4g}. Model-free figures are for units that "
+                "reach that age; the models' figures assume that the same law held before it."
             )
             cautions.append(Caution(kind="late-entry", message=message))
         return cautions

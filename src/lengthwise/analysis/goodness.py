@@ -61,7 +61,7 @@ class _Judge:
             self.omitted |= {
                 f"gof {fits[name].family.name}": why for name in fits if isinstance(why := results[name], str)
             }
-        return {name: test for name in fits if isinstance(test := results.get(name), GoodnessOfFit)}, best
+        return {name: found for name in fits if isinstance(found := results.get(name), GoodnessOfFit)}, best
 
     def judge(
         self, sample: Sample, maxima: Maxima, everything: bool

@@ -50,7 +50,7 @@ class Design:
         prevalent: bool,
         rng: np.random.Generator,
     ) -> "Design":
-        """The design that a collapsed sample shows, with a random share of its units if it has too many events.
+        """The design that a collapsed sample shows, thinned if it has too many events.
 
         An event hides when its unit's follow-up would have ended; that is drawn from the
         product-limit estimate of the follow-up times.

@@ -11,11 +11,28 @@ CYCLES = 8
 """Of the accelerated EM, the same for the data and for each replicate, so that they compare fairly."""
 
 
+def _start(data: Batch) -> float:
+    """The log age by which a tenth of the units have entered.
+
+    Before it, one event among the few at risk could send the curve to zero, so the comparison starts there.
+    """
+    if data.entry is None:
+        return -np.inf
+    units = data.units("exact", "right", "left", "interval")[0]
+    missing = units / 10 - (units - data.entry.units[0])
+    if missing <= 0:
+        return -np.inf
+    order = np.argsort(data.entry.y[0])
+    return float(
+        data.entry.y[0, order[np.searchsorted(np.cumsum(data.entry.weights[0, order]), missing - 1e-9)]]
+    )
+
+
 @quiet
 def curve(data: Batch, prevalent: bool = False) -> npmle.Steps:
     """The nonparametric curve that a fit is measured against."""
     if not prevalent:
-        return npmle.steps(data, CYCLES)
+        return npmle.steps(data, CYCLES, _start(data))
     shares = npmle.vardi(data, CYCLES)
     levels = np.c_[np.cumsum(shares.weights[:, ::-1], axis=1)[:, ::-1], np.zeros(len(shares.y))]
     knots = np.c_[np.full(len(shares.y), -np.inf), np.repeat(shares.y, 2, axis=1)]
@@ -61,9 +78,8 @@ def distances(family: Family, theta: Array, data: Batch, steps: npmle.Steps | No
     knots, alive = np.c_[knots, np.full(len(knots), np.inf)], np.c_[alive, alive[:, -1]]
     log_cdf, log_sf = _tails_at(law, knots)
     units = data.units("exact", "right", "left", "interval")
-    if data.entry is not None and (data.units("entry") >= units).all():
-        # No unit was seen from birth, so compare lives beyond the first entry.
-        log_sf = np.minimum(log_sf - log_sf[:, 1:2], 0.0)
+    if (first := _start(data)) > -np.inf:
+        log_sf = np.minimum(log_sf - law.standard.tails((first - law.mu) / law.sigma)[1], 0.0)
         log_cdf = np.log(-np.expm1(log_sf))
     fitted = np.exp(log_cdf)
     gap = 1 - alive - fitted

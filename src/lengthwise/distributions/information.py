@@ -30,6 +30,7 @@ def jacobian(family: Family, theta: Array) -> Array:
     return np.array([np.einsum("s,sj->j", 1e2 * _STENCIL, values) for values in moved.values()])
 
 
+@quiet
 def fisher_information(model: str, **parameters: float) -> Array:
     """The expected information of one observation, in (shape, scale) and then any third parameter."""
     family = family_named(model)

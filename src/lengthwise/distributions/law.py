@@ -55,12 +55,12 @@ class Distribution:
     @quiet
     def logcdf(self, t: ArrayLike) -> Any:
         value = self.standard.tails(self._w(t))[0]
-        return np.where(np.less_equal(t, 0), -np.inf, np.where(np.isposinf(t), 0.0, value))[()]
+        return np.where(np.less_equal(t, 0), -np.inf, np.where(np.equal(t, np.inf), 0.0, value))[()]
 
     @quiet
     def logsf(self, t: ArrayLike) -> Any:
         value = self.standard.tails(self._w(t))[1]
-        return np.where(np.less_equal(t, 0), 0.0, np.where(np.isposinf(t), -np.inf, value))[()]
+        return np.where(np.less_equal(t, 0), 0.0, np.where(np.equal(t, np.inf), -np.inf, value))[()]
 
     def cdf(self, t: ArrayLike) -> Any:
         return np.exp(self.logcdf(t))

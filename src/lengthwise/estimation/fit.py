@@ -15,6 +15,7 @@ from lengthwise.errors import InputError, NoEstimateError
 from lengthwise.estimation import rounding
 from lengthwise.estimation.batch import Batch
 from lengthwise.estimation.likelihood import loglik, surface
+from lengthwise.estimation.limits import limits
 from lengthwise.estimation.profile import Kind, Profile, Target
 from lengthwise.estimation.search import Solution, obstacles, solve
 from lengthwise.sample import Array, Mask, Sample, Times
@@ -129,7 +130,12 @@ class Fit:
 
     @cached_property
     def _theta_covariance(self) -> Array:
-        return self._invert(-surface(self.family, self.solution.theta[None], self.batch).hessian[0])
+        theta = self.solution.theta
+        _, gradient, hessian = surface(self.family, theta[None], self.batch)
+        if self._held[0]:  # a path of constant scale curves in theta, on ground that is not level
+            scales = self.family.log_scale(theta + np.outer([-1e-4, 0, 1e-4], np.eye(len(theta))[1]))
+            hessian[0, 1, 1] -= gradient[0, 0] * np.diff(scales, 2)[0] / 1e-8
+        return self._invert(-hessian[0])
 
     @quiet
     def covariance(self, expected: bool = False) -> Array:
@@ -158,7 +164,7 @@ class Fit:
         return rounding.detect(self.sample)
 
     @cached_property
-    def _unrounded(self) -> "Fit":
+    def unrounded(self) -> "Fit":
         """The fit whose likelihood gives the intervals: coarse times count as the cells they stand for."""
         found = self.rounding
         if found and found.heavy and found.marks is None and not self.known:
@@ -169,7 +175,8 @@ class Fit:
 
     def _profile(self, targets: Sequence[Target]) -> Profile:
         kind, at = np.array([t.kind for t in targets]), np.array([t.at for t in targets], dtype=float)
-        return Profile(self.family, self.batch, kind, at, self._held, self.of_population)
+        log_scale = float(self.family.log_scale(self.solution.theta))
+        return Profile(self.family, self.batch, kind, at, self._held, self.of_population, log_scale)
 
     def _starts(self) -> Array:
         """The maximum, and points of a three-parameter ridge that may lead to a wider limit."""
@@ -186,7 +193,7 @@ class Fit:
         side, start, _ = np.indices(shape).reshape(3, -1)
         theta = np.tile(self.solution.theta, (len(side), 1))
         profile = self._profile(list(targets) * 2 * len(starts))
-        found = profile.limits(theta, starts[start], 2.0 * side - 1, self.confidence).reshape(shape)
+        found = limits(profile, theta, starts[start], 2.0 * side - 1, self.confidence).reshape(shape)
         return np.stack([np.fmin.reduce(found[0]), np.fmax.reduce(found[1])])
 
     @quiet
@@ -200,16 +207,16 @@ class Fit:
         held = (profile.kind <= Kind.SCALE) & self._held[
             np.where(profile.kind == Kind.AXIS, profile.at, 0).astype(int)
         ]
-        limits = estimate + np.outer(
+        ends = estimate + np.outer(
             [-1, 1], special.ndtri(0.5 + self.confidence / 2) * np.where(held, 0.0, se)
         )
-        searched = np.flatnonzero(~wald & ~held)
+        searched = np.flatnonzero(~wald & ~held).tolist()
         if len(searched):
-            limits[:, searched] = self._unrounded._limits([targets[i] for i in searched])
-        limits = np.stack([np.minimum(limits[0], estimate), np.maximum(limits[1], estimate)])
+            ends[:, searched] = self.unrounded._limits([targets[i] for i in searched])
+        ends = np.stack([np.minimum(ends[0], estimate), np.maximum(ends[1], estimate)])
         return [
             self._interval(target, *values)
-            for target, *values in zip(targets, estimate, *limits, np.where(held, 0.0, se), strict=True)
+            for target, *values in zip(targets, estimate, *ends, np.where(held, 0.0, se), strict=True)
         ]
 
     def _interval(self, target: Target, estimate: float, lower: float, upper: float, se: float) -> Interval:

@@ -32,6 +32,8 @@ class Curve:
     after: Array
     size: Array
     """The binomial's size before the first step, and after each."""
+    start: float
+    """The curve is for units that reach this age; 0 unless they entered late."""
     end: float
     """The last time under observation."""
     confidence: float
@@ -102,6 +104,30 @@ def at_risk(sample: Sample, times: Array) -> Array:
     return (before(sample.entry) if sample.truncated else sample.n) - before(sample.lower)
 
 
+def _from_a_lasting_start(sample: Sample) -> Sample:
+    """Leave out the ages up to a point where all the few at risk had the event, before most had entered.
+
+    Otherwise the curve would fall to zero there, whatever the later units did.
+    """
+    if not sample.truncated:
+        return sample
+    times, which = np.unique(sample.upper[~sample.right], return_inverse=True)
+    ages, counts = np.unique(sample.entry, return_inverse=True)
+    entered = np.cumsum(np.bincount(counts, sample.count))[np.searchsorted(ages, times, "left") - 1]
+    stopped = np.sort(np.where(sample.right, sample.lower, np.inf))
+    left = np.r_[0, np.cumsum(sample.count[np.argsort(np.where(sample.right, sample.lower, np.inf))])]
+    remaining = (
+        entered
+        - np.cumsum(np.bincount(which, sample.count[~sample.right]))
+        - left[np.searchsorted(stopped, times)]
+    )
+    emptied = times[(remaining <= 0) & (entered < sample.n / 2)]
+    if not len(emptied):
+        return sample
+    later = sample.entry >= emptied[-1]
+    return Sample(sample.lower[later], sample.upper[later], sample.count[later], sample.entry[later])
+
+
 def _coarse(sample: Sample, exact: bool) -> Sample:
     """A large sample with its times moved outward to a grid; exact times move up, or become cells."""
     if len(sample.lower) <= COMPRESS_ABOVE:
@@ -155,11 +181,36 @@ def _as_recorded(times: Array, sample: Sample) -> Array:
     return known[np.searchsorted(known, times * (1 - 1e-11))]
 
 
+def _skewness(times: Array, mass: Array, c: int) -> float:
+    """Of one observation's influence on the mean, for population masses at these times."""
+    times, mass = times[mass > 0], mass[mass > 0]
+    times = times / np.sum(mass * times)
+    influence, share = (times - 1) / times**c, mass * times**c / np.sum(mass * times**c)
+    return float(np.sum(share * influence**3) / np.sum(share * influence**2) ** 1.5)
+
+
+def _mean_limits(
+    mean: float, spread: float, skewness: float, events: int, confidence: float, harmonic: bool
+) -> tuple[float, float]:
+    """Student's limits after Hall's transformation, which removes the effect of skewness.
+
+    `spread` is the relative standard error. A harmonic mean is handled as the mean of reciprocals.
+    """
+    if not spread > 1e-9 or events < 2:
+        return np.nan, np.nan
+    skew = (-1 if harmonic else 1) * skewness / np.sqrt(events)
+    t = special.stdtrit(events - 1, 0.5 + confidence / 2) * np.array([1.0, -1.0]) - skew / 6
+    root = np.cbrt(1 + skew * t)
+    ratios = (1 - spread * 3 * t / (root * root + root + 1)).clip(0)
+    lower, upper = mean / ratios[::-1] if harmonic else mean * ratios
+    return float(lower), float(upper)
+
+
 @quiet
 def nonparametric(x: Times, *, confidence: float = 0.95, sampling: str = "unknown", seed: int = 0) -> Curve:
     """The empirical, Kaplan-Meier or Turnbull curve; with a biased `sampling`, the population's.
 
-    Under late entry the curve is conditional on reaching the earliest entry age.
+    Under late entry the curve is conditional on reaching its `start`.
     """
     sample, biased = Sample.of(x).collapsed(), bool(bias_of(sampling))
     vague, end = (
@@ -170,10 +221,10 @@ def nonparametric(x: Times, *, confidence: float = 0.95, sampling: str = "unknow
         if vague:
             raise NoEstimateError("Vardi's estimator takes exact and right-censored times only.")
         sample = Sample(sample.lower, sample.upper, sample.count).collapsed()
-    elif biased and sample.entry.min() > 0:
-        raise NoEstimateError(
-            "Every unit entered late, so the short lives that weigh the most were never seen."
-        )
+    sample = _from_a_lasting_start(sample)
+    start = float(sample.entry.min())
+    if biased and start > 0:
+        raise NoEstimateError("The units entered late, so the short lives that weigh the most were not seen.")
     method: Literal["empirical", "kaplan-meier", "turnbull", "weighted", "vardi"]
     method = "empirical" if sample.complete else "turnbull" if vague else "kaplan-meier"
     nothing = Interval(np.nan, np.nan, np.nan)
@@ -181,7 +232,7 @@ def nonparametric(x: Times, *, confidence: float = 0.95, sampling: str = "unknow
         if biased:
             raise NoEstimateError("No unit has had the event.")
         size = np.maximum(at_risk(sample, np.array([end])), 1.0)
-        return Curve(method, np.empty(0), np.empty(0), np.empty(0), size, end, confidence, nothing)
+        return Curve(method, np.empty(0), np.empty(0), np.empty(0), size, start, end, confidence, nothing)
 
     used = _coarse(sample, exact=False) if vague else sample
     cycles = (
@@ -199,6 +250,7 @@ def nonparametric(x: Times, *, confidence: float = 0.95, sampling: str = "unknow
             )
     lower, upper = _as_recorded(lower, used), _as_recorded(upper, used)
     mean = float(np.sum(mass * (lower + upper) / 2))
+    skewness = _skewness((lower + upper) / 2, mass, bias_of(sampling))
     keep = np.flatnonzero(mass[:-1] > (1e-9 if vague or method == "vardi" else 0))
     after = np.cumsum(mass[::-1])[::-1][keep + 1]
     after[after < 1e-9 / sample.n] = 0.0
@@ -220,13 +272,9 @@ def nonparametric(x: Times, *, confidence: float = 0.95, sampling: str = "unknow
         size = np.full(
             len(size), max(1.0, float(at_risk(sample, upper[:1])[0]) if not vague else sample.events)
         )
-    curve = Curve(method, lower, upper, after, np.r_[size[0], size], end, confidence, nothing)
+    curve = Curve(method, lower, upper, after, np.r_[size[0], size], start, end, confidence, nothing)
     if unseen and not biased:
         return curve
-    factor = (
-        np.exp(special.stdtrit(sample.events - 1, 0.5 + confidence / 2) * spread) if spread > 1e-9 else np.nan
-    )
+    lower_mean, upper_mean = _mean_limits(mean, spread, skewness, sample.events, confidence, biased)
     # The unseen lives were put at the last time. Were they endless, the mean would be this much higher.
-    return replace(
-        curve, mean_interval=Interval(mean, mean / factor, mean * factor / (1 - unseen), mean * spread)
-    )
+    return replace(curve, mean_interval=Interval(mean, lower_mean, upper_mean / (1 - unseen), mean * spread))

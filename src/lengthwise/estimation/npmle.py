@@ -48,11 +48,11 @@ def _fixed_point(update: Callable[[Array], Array], start: Array, cycles: int) ->
 
 
 @quiet
-def steps(data: Batch, cycles: int = 3000) -> Steps:
+def steps(data: Batch, cycles: int = 3000, start: float = -np.inf) -> Steps:
     """Turnbull's estimate, with late entry; without left or interval censoring it is Kaplan-Meier's.
 
     The EM step spreads each event over the cells that it may lie in, and sets each cell's hazard to
-    events over units at risk.
+    events over units at risk. The curve is conditional on reaching the log age `start`.
     """
     count = len(data)
     # At one time: the start of an exact step, then upper ends, then entries, then lower ends.
@@ -121,6 +121,9 @@ def steps(data: Batch, cycles: int = 3000) -> Steps:
         remaining = (passed[:, -1:] - np.arange(cells)).clip(0)
         hazards = _fixed_point(update, np.where(remaining > 0, 1 / (remaining + 1), 0.0), cycles)
         hazards = np.where(hazards > 1 - 1e-7, 1.0, hazards)
+    if start > -np.inf:
+        before = np.where(knots <= start + 1e-11, passed, 0).max(axis=1, keepdims=True)
+        hazards = np.where(np.arange(cells) < before, 0.0, hazards)
     return Steps(knots, np.take_along_axis(survivors(hazards), passed, axis=1))
 
 

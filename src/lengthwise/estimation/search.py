@@ -135,9 +135,9 @@ def solve(family: Family, data: Batch) -> Solution:
         if blocked[0]:
             raise NoEstimateError(reason)
     if power.applies(family, data):
-        theta, value = power.solve(family, data)
-        if np.isfinite(value[0]):
-            return Solution(theta[0], float(value[0]))
+        thetas, values = power.solve(family, data)
+        if np.isfinite(values[0]):
+            return Solution(thetas[0], float(values[0]))
 
     small, ridge, limit = data.compressed(), None, None
     if family.grid:

@@ -1,0 +1,106 @@
+import json
+
+import numpy as np
+import pytest
+
+from lengthwise import Sample, distribution, fit
+from lengthwise.analysis import analyse, fits, goodness
+from lengthwise.checks.groups import pooled
+from lengthwise.settings import Settings
+
+QUICK = ("weibull", "exponential", "lognormal")
+
+
+def run(sample, **settings):
+    return analyse(sample, Settings(**{"replicates": 39, "models": QUICK} | settings))[0]
+
+
+def kinds(results):
+    return {caution.kind for caution in results.cautions}
+
+
+@pytest.mark.parametrize(
+    ("sample", "best"),
+    [
+        (Sample([4, 4, 4]), "exponential"),
+        (Sample([4]), "exponential"),
+        (Sample.right_censored([5, 9], [0, 0]), None),
+        (Sample.right_censored([0, 0], [0, 0]), None),
+        (Sample([0, 0], [3, 5]), None),
+    ],
+)
+def test_a_sample_with_no_fit_still_gets_strict_results_with_reasons(sample, best):
+    results = run(sample, models=Settings().models, sampling="length-biased")
+    stored = json.loads(results.model_dump_json(), parse_constant=pytest.fail)
+    assert stored["best"] == best
+    assert all(
+        m["status"] == "no-fit" and m["reason"] for name, m in stored["models"].items() if name != best
+    )
+    assert stored["length_bias"]["weibull"]["verdict"] == "inconclusive"
+
+
+def test_a_small_sample_is_flagged_and_three_parameters_are_not_preferred():
+    results = run(Sample([20, 26, 31, 35]), models=Settings().models)
+    assert "small-sample" in kinds(results)
+    assert results.models["generalized-gamma"].aicc is None
+    assert len(results.models[results.best].parameters) == 2
+
+
+def test_lives_far_beyond_the_data_are_marked():
+    results = run(
+        Sample.right_censored([2, 9, 30, 75, 100], [1, 1, 1, 1, 0], [1, 1, 1, 1, 2000]), times=(50, 5000)
+    )
+    model = results.models["weibull"]
+    assert model.life.median.extrapolated and model.life.mean.extrapolated
+    assert [r.extrapolated for r in model.reliability] == [False, True]
+    assert {"extrapolation", "model-choice"} <= kinds(results)
+
+
+def test_a_mean_that_does_not_exist_is_null_with_a_note():
+    x = distribution("inverse-weibull", shape=0.7, scale=1).rvs(50, 0)
+    mean = run(Sample(x), models=("inverse-weibull",)).models["inverse-weibull"].life.mean
+    assert (mean.estimate, mean.lower, mean.upper) == (None, None, None)
+    assert "does not exist" in mean.note
+
+
+def test_declared_bias_recovers_the_population():
+    x = distribution("length-biased-weibull", shape=1.6, scale=10).rvs(400, 1)
+    results, truth = run(Sample(x), sampling="length-biased"), distribution("weibull", shape=1.6, scale=10)
+    assert results.best_population == "weibull"
+    for name in ("weibull", "nonparametric"):
+        found = results.population[name]
+        assert found.mean.lower < truth.mean() < found.mean.upper < results.nonparametric.life.mean.lower
+        assert found.median.lower < truth.median() < found.median.upper
+
+
+def test_a_group_with_no_fit_does_not_stop_the_others(observed):
+    parts = {"a": observed("right", 40), "b": Sample(3 * observed("complete", 30).lower), "c": Sample([50])}
+    whole = pooled(list(parts.values()))
+    labels = np.repeat(list(parts), [40, 30, 1])
+    results = run(Sample(whole.lower, whole.upper, group=labels))
+    assert results.groups["a"].models["weibull"].loglik == pytest.approx(fit(parts["a"]).loglik)
+    assert results.groups["c"].models["weibull"].status == "no-fit"
+    assert results.comparison.log_rank.degrees_of_freedom == 2
+    assert results.comparison.likelihood_ratio.degrees_of_freedom == 2
+    assert results.comparison.likelihood_ratio.p < 1e-4
+    assert any(note.endswith(": c.") for note in results.comparison.notes)
+
+
+def test_known_values_add_their_own_results(observed):
+    sample = observed("right", 30)
+    results = run(sample, known={"shape": 2, "scale": 70}, parent={"shape": 2, "scale": 70})
+    held = results.models["weibull"].known["shape"].parameters
+    assert held["scale"].estimate == pytest.approx(np.sqrt(np.sum(sample.lower**2) / sample.events))
+    assert results.models["weibull"].known["scale"].parameters["scale"].estimate == pytest.approx(70)
+    assert 0 < results.known_parent.p <= 1
+
+
+def test_threads_and_the_other_models_change_no_number(observed):
+    sample = observed("mixed", 40)
+
+    def tests(models, threads):
+        settings = Settings(replicates=39, models=models)
+        return goodness.run(sample, settings, fits.run(sample, settings), threads=threads).overall.models
+
+    assert tests(QUICK, 3) == tests(QUICK, 1)
+    assert tests(QUICK, 1)["lognormal"] == tests(("lognormal",), 1)["lognormal"]

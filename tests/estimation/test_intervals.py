@@ -1,0 +1,146 @@
+"""Intervals against exact ones, against a brute-force profile, and by their coverage."""
+
+import numpy as np
+import pytest
+from scipy import integrate, optimize, special, stats
+
+from lengthwise import Sample, distribution, fit
+from lengthwise.distributions import FAMILIES
+from lengthwise.estimation.fit import quantile_target, reliability_target
+from lengthwise.estimation.profile import Kind, Target
+
+
+def limits(interval):
+    return [interval.lower, interval.upper]
+
+
+@pytest.mark.parametrize("n", [3, 10])
+def test_the_exponential_mean_has_its_chi_square_interval(n):
+    x = np.random.default_rng(n).exponential(5, n)
+    exact = 2 * x.sum() / stats.chi2.ppf([0.975, 0.025], 2 * n)
+    assert limits(fit(x, "exponential").mean()) == pytest.approx(exact, rel=0.003)
+
+
+@pytest.mark.parametrize(("n", "tolerance"), [(5, 0.03), (25, 0.003)])
+def test_the_lognormal_has_its_student_and_chi_square_intervals(n, tolerance):
+    y = np.random.default_rng(n).normal(2, 0.3, n)
+    fitted, s = fit(np.exp(y), "lognormal"), y.std(ddof=1)
+    half = stats.t.ppf(0.975, n - 1) * s / np.sqrt(n)
+    assert np.log(limits(fitted.quantile(0.5))) - y.mean() == pytest.approx([-half, half], rel=tolerance)
+    exact = s * np.sqrt((n - 1) / stats.chi2.ppf([0.975, 0.025], n - 1))
+    assert limits(fitted.parameter("shape")) == pytest.approx(exact, rel=tolerance)
+    b10 = y.mean() + s / np.sqrt(n) * stats.nct.ppf([0.025, 0.975], n - 1, stats.norm.ppf(0.1) * np.sqrt(n))
+    assert np.log(limits(fitted.quantile(0.1))) == pytest.approx(b10, abs=2 * half * tolerance)
+
+
+@pytest.mark.parametrize("n", [5, 23])
+def test_weibull_limits_cut_off_the_right_tails_of_the_exact_conditional_law(n):
+    """Lawless's exact conditional intervals equal the posterior's under the prior 1/(shape scale)."""
+    x = np.random.default_rng(n).weibull(2, n)
+    fitted = fit(x)
+
+    def density(b):
+        return b ** (n - 2) * np.exp(b * np.log(x).sum() - n * np.log(np.sum(x**b)))
+
+    total = integrate.quad(density, 0, 40, epsabs=0)[0]
+    below = [integrate.quad(density, 0, b, epsabs=0)[0] / total for b in limits(fitted.parameter("shape"))]
+    assert below == pytest.approx([0.025, 0.975], abs=0.004)
+
+    def b10_below(t):
+        def part(b):
+            return density(b) * special.gammaincc(n, -np.log(0.9) * np.sum((x / t) ** b))
+
+        return integrate.quad(part, 0, 40, epsabs=0)[0] / total
+
+    assert [b10_below(t) for t in limits(fitted.quantile(0.1))] == pytest.approx([0.025, 0.975], abs=0.004)
+
+
+def profile_drop(fitted, sample, measure, value):
+    """Twice the fall in log-likelihood when a life, which is proportional to the scale, is held."""
+    names = [name for name in fitted.parameters if name != "scale"]
+
+    def loss(v):
+        form = {
+            name: u if name == "q" else np.exp(u) + ("biased-inverse" in fitted.model)
+            for name, u in zip(names, v, strict=True)
+        }
+        law = distribution(fitted.model, scale=1, **form)
+        scale = value / measure(law)
+        return -np.sum(
+            np.where(
+                sample.exact,
+                law.logpdf(sample.lower / scale) - np.log(scale),
+                law.logsf(sample.lower / scale),
+            )
+        )
+
+    shape = np.log(fitted.parameters["shape"] - ("biased-inverse" in fitted.model))
+    starts = (
+        [[shape]]
+        if len(names) == 1
+        else [[shape, third] for third in ([0.3] if "q" in names else [-1, 2, 5])]
+    )
+    options = {"fatol": 1e-4, "xatol": 1e-2}
+    return 2 * (
+        fitted.loglik
+        + min(optimize.minimize(loss, s, method="Nelder-Mead", options=options).fun for s in starts)
+    )
+
+
+@pytest.mark.parametrize("model", [name for name in FAMILIES if name != "exponential"])
+def test_with_many_events_the_limits_are_the_plain_profiles(observed, model):
+    sample = observed("right", 2500 if FAMILIES[model].size == 2 else 300)
+    fitted = fit(sample, model)
+    cases = [(fitted.quantile(0.1), lambda law: law.ppf(0.1))]
+    if "inverse" not in model:
+        cases.append((fitted.mean(), lambda law: law.mean()))
+    for interval, measure in cases:
+        drops = [profile_drop(fitted, sample, measure, limit) for limit in limits(interval)]
+        # r* moves both limits the same way, so their roots still add up to twice 1.96.
+        assert np.sqrt(drops).mean() == pytest.approx(1.96, abs=0.025)
+        assert np.sqrt(drops) == pytest.approx([1.96, 1.96], abs=0.06)
+
+
+@pytest.mark.parametrize("model", FAMILIES)
+def test_reliability_and_quantile_intervals_are_one_band(observed, model):
+    fitted = fit(observed("mixed", 40), model)
+    median = fitted.quantile(0.5)
+    assert fitted.reliability(median.lower).lower == pytest.approx(0.5, abs=1e-3)
+    assert fitted.reliability(median.upper).upper == pytest.approx(0.5, abs=1e-3)
+
+
+def test_the_delta_method_matches_the_weibulls_closed_form(observed):
+    fitted = fit(observed("complete", 40))
+    b, s = fitted.parameters.values()
+    x = (50 / s) ** b
+    gradient = np.exp(-x) * x * np.array([-np.log(50 / s), b / s])
+    assert fitted.reliability(50).se ** 2 == pytest.approx(
+        gradient @ fitted.covariance() @ gradient, rel=1e-5
+    )
+    # Per observation, the shape's asymptotic variance is 6 shape^2 / pi^2.
+    assert fitted.covariance(expected=True)[0, 0] == pytest.approx(6 * b * b / np.pi**2 / 40)
+
+
+@pytest.mark.parametrize("model", FAMILIES)
+def test_a_few_failures_among_thousands_keep_intervals_in_range(model):
+    fitted = fit(Sample.right_censored([11, 30, 41, 58, 70], [1, 1, 1, 1, 0], [1, 1, 1, 1, 3000]), model)
+    *lives, near, far = fitted.intervals(
+        [quantile_target(0.1), Target(Kind.SCALE), *map(reliability_target, (50, 900))]
+    )
+    assert all(0 <= i.lower < i.estimate < i.upper for i in lives)
+    assert all(0 <= i.lower < i.estimate < i.upper <= 1 for i in (near, far))
+
+
+def test_a_mean_may_be_open_ended_or_absent():
+    quantiles = (np.arange(15) + 0.5) / 15
+    doubtful = fit(stats.invweibull.ppf(quantiles, 1.2), "inverse-weibull")
+    assert doubtful.parameter("shape").lower < 1 < doubtful.parameters["shape"]
+    assert doubtful.mean().lower < doubtful.mean().estimate < doubtful.mean().upper == np.inf
+    assert fit(stats.invweibull.ppf(quantiles, 0.7), "inverse-weibull").mean().estimate == np.inf
+
+
+def test_coarse_rounding_does_not_mislead_the_interval():
+    """Whole days that are never 0 pile the short lives up at 1, which inflates the shape of an exact fit."""
+    x = np.maximum(np.round(stats.weibull_min.ppf((np.arange(2000) + 0.5) / 2000, 1.2, scale=3)), 1)
+    shape = fit(x).parameter("shape")
+    assert shape.estimate - 3 * shape.se > 1.2 > shape.lower
