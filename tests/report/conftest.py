@@ -37,12 +37,13 @@ def grouped(labels):
 
 WEIBULL = ideal(stats.weibull_min(2.5, scale=100), 30)
 BIASED = ideal(stats.gengamma(1 + 1 / 1.5, 1.5, scale=10), 60)
+TWO_PEAKS = np.r_[ideal(stats.norm(10), 25), ideal(stats.norm(50, 3), 20)]
 CELLS = np.floor(WEIBULL / 40) * 40
 KNOWN = {"known": {"shape": 2.5}, "parent": {"shape": 2.5, "scale": 100}}
 
 CASES = {
     "plain": (Sample.of(WEIBULL), {"title": "Pump seals", "unit": "hours", "models": None, **KNOWN}),
-    "rejected": (Sample.of(np.r_[ideal(stats.norm(10), 25), ideal(stats.norm(50, 3), 20)]), {}),
+    "rejected": (Sample.of(TWO_PEAKS), {}),
     "no-mean": (Sample.of(ideal(stats.invweibull(0.7), 40)), {"models": ("inverse-weibull", "weibull")}),
     "no-events": (Sample([5.0, 6.0, 7.0], [np.inf] * 3), {}),
     "tied": (Sample.of([10.0] * 3), {}),
@@ -54,6 +55,11 @@ CASES = {
     "huge": (Sample.of(ideal(stats.weibull_min(500, scale=1e12), 20)), {"times": (1, 1e12, 1e14)}),
     "length-biased": (Sample.of(BIASED), {"sampling": "length-biased", "unit": "m"}),
     "prevalent": (watched_until(BIASED, 22.0), {"sampling": "prevalent-cohort"}),
+    "no-population": (
+        watched_until(np.r_[TWO_PEAKS, [99.0] * 40], 60.0),
+        {"sampling": "length-biased", "models": ("weibull",)},
+    ),
+    "vast-range": (Sample.of(10.0 ** np.linspace(-200, 200, 12)), {"models": ("lognormal",)}),
     "groups": (grouped(["_a $x$", "=1+1", "<b>漢</b>"]), {"models": ("weibull",)}),
     "many-groups": (grouped([f"Line {i}" for i in range(1, 11)]), {"models": ("weibull",)}),
     "unconverged": (

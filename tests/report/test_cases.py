@@ -5,8 +5,11 @@ import re
 
 import pytest
 
+from lengthwise.distributions import FAMILIES
 from lengthwise.report import bias_findings, dataset, findings
 from lengthwise.report.numbers import number, probability
+from lengthwise.report.palette import PENS
+from lengthwise.report.standing import label
 from lengthwise.results import Caution
 from lengthwise.results.checks import LengthBias
 
@@ -26,6 +29,11 @@ def with_p(results, name, **ps):
     gof = results.models[name].gof
     tests = {test: getattr(gof, test).model_copy(update={"p": p}) for test, p in ps.items()}
     return with_model(results, name, gof=gof.model_copy(update=tests))
+
+
+def test_every_model_has_its_own_label_colour_and_dash():
+    assert {name: label(name) for name in PENS} == {name: family.label for name, family in FAMILIES.items()}
+    assert [len(set(values)) for values in zip(*PENS.values(), strict=True)] == [len(FAMILIES)] * 2
 
 
 def test_page_one_holds_the_whole_answer_and_nothing_else(each_report):
@@ -117,6 +125,13 @@ def test_a_weak_pass_is_not_called_a_good_fit(analysed, ps, words, tone):
     assert verdict.tone == tone
 
 
+def test_a_model_that_passes_far_behind_a_rejected_one_is_doubtful(analysed):
+    results = analysed("plain")[0]
+    verdict = findings.verdict(with_model(results, "exponential", aic=results.models["weibull"].aic - 9))
+    assert "doubtful" in verdict.title
+    assert "The exponential is rejected yet has a clearly better AIC" in verdict.paragraphs[0]
+
+
 def test_the_risk_is_called_unsettled_where_an_equal_model_disagrees(analysed):
     results = analysed("plain")[0]
     assert findings.risk(results).endswith("rises with age.")
@@ -164,6 +179,13 @@ def test_a_declared_bias_leads_with_the_population_beside_the_naive_figures(repo
         assert f"uses the {likelihood} likelihood" in text
         assert "risk rises with age" in text
     assert "Sample, as recorded" in biased.figure("population")
+
+
+def test_a_population_with_no_estimate_is_not_confused_with_the_sample(report):
+    text = report("no-population").first_screen
+    assert "no lives are given" in text
+    assert "not corrected for its bias" in text
+    assert "figures below" not in text
 
 
 def test_with_unbiased_sampling_a_biased_model_is_only_a_shape(report):

@@ -39,7 +39,7 @@ def test_bad_and_skipped_files_are_listed_with_their_reasons(tmp_path, text_of):
     index.write(entries, tmp_path / "index.html", replication=False)
     text = text_of(tmp_path / "index.html")
     assert "1 file to mend · 1 file skipped" in text
-    assert "<b>.csv Error. Row 3: <-5> is negative." in text
+    assert "Error in <b>.csv : Row 3: <-5> is negative." in text
     assert "photo.png : It is not a table." in text
 
 

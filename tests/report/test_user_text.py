@@ -8,8 +8,8 @@ import pytest
 from pypdf import PdfReader
 
 from lengthwise.report import render
-from lengthwise.report.document import Cell, Document, Paragraph, Table
-from lengthwise.report.render import pdf, tables
+from lengthwise.report.document import Cell, Document, Formula, Math, Paragraph, Table
+from lengthwise.report.render import html, pdf, tables
 
 TITLE = 'Pump #3 *A* a--b // "c" \\n $x$ <i>&amp; {{ 7 }} @r ]'
 UNIT = "$\\mu$ <s>_"
@@ -70,6 +70,14 @@ def test_csv_numbers_stay_numbers_in_full():
     row = ["-40", Cell("−0.1235", -0.123456789), Cell('µ, "m"'), Cell("–")]
     written = tables.render(Table("t", "", list("abcd"), [row])).decode("utf-8-sig")
     assert list(csv.reader(io.StringIO(written)))[1] == ["-40", "-0.123456789", 'µ, "m"', ""]
+
+
+def test_only_our_own_formulas_become_mathml():
+    text = ["\0$a$\0 and ", Math("b^2"), " $c$"]
+    page = html.render(Document("T", summary=[Paragraph(text), Formula("1 / 2")]), {}).decode()
+    assert page.count("<math") == 2
+    assert "[U+0000]$a$[U+0000] and <math><msup>" in page
+    assert '<math display="block"><mfrac>' in page
 
 
 def test_a_repeated_first_cell_is_shown_once_but_kept_in_the_csv(tmp_path, text_of):

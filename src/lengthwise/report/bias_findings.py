@@ -8,7 +8,7 @@ from lengthwise.results.checks import LengthBias
 
 VERDICTS = {
     "favours-biased": "favours length bias",
-    "favours-unbiased": "favours no bias",
+    "favours-unbiased": "favours unbiased sampling",
     "neither-fits": "neither fits",
     "inconclusive": "inconclusive",
 }
@@ -59,7 +59,7 @@ def caveat(results: Results) -> str:
     text = "Times alone cannot prove or rule out biased sampling: the test only compares shapes."
     if names := rivals(results):
         subject = f"{capital(the(names))} {agree(names, 'fits', 'fit')}"
-        text += f" {subject} about as well or better, with no bias at all."
+        text += f" {subject} about as well or better, with no bias."
     if results.sampling in BIASED:
         text += " The correction rests on the declared design, not on this test."
     return text

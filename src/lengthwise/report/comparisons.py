@@ -78,7 +78,7 @@ def _claims(exhibit: Exhibit) -> Table:
             ]
         )
     header = ["What", "Where", "Printed", "Computed", "Verdict"]
-    return Table(exhibit.name, exhibit.caption, header, rows, exhibit.notes, prose=(0, 2, 3, 4))
+    return Table(exhibit.name, exhibit.caption, header, rows, exhibit.notes, prose=range(5))
 
 
 def exhibit_table(exhibit: Exhibit) -> Table:

@@ -14,9 +14,9 @@ def write(file_name: str, message: str, sidecar_lines: str | Sequence[str], fold
     if lines:
         sidecar = Code(f"{Path(file_name).stem}.yaml")
         advice: Text = [
-            "Check these lines, and add them to the text file ",
+            "Choose the lines that are true of your data, and add them to the text file ",
             sidecar,
-            " beside the data file (create it if need be):",
+            " beside the data file (create it if need be). A line that starts with # is ignored.",
         ]
         blocks += [Paragraph(advice), Listing(lines.rstrip("\n"))]
     else:

@@ -13,7 +13,17 @@ from lengthwise.report.numbers import (
     recorded,
     sentence,
 )
-from lengthwise.report.standing import BIASED, CURVES, Standing, cautions, headline_life, label, leading
+from lengthwise.report.standing import (
+    AS_GOOD,
+    CURVES,
+    NONPARAMETRIC,
+    Standing,
+    cautions,
+    headline_life,
+    label,
+    leading,
+    of_population,
+)
 from lengthwise.results import Counts, Results
 from lengthwise.results.models import Fitted, Hazard
 
@@ -44,7 +54,7 @@ def sample(data: Counts, results: Results) -> str:
         text += ", all seen to their end." if data.n > 1 else ", seen to its end."
     else:
         parts = listed(f"{n:,} {kind}" for kind, n in kinds.items() if n)
-        text += f" with {count(data.events, 'event') if data.events else 'no events'}: {parts}."
+        text += f": {parts}."
     if data.late_entries:
         text += f" {data.late_entries:,} came under observation late."
     if data.shortest is not None and data.longest is not None:
@@ -56,6 +66,16 @@ def sample(data: Counts, results: Results) -> str:
     return text
 
 
+def _instead(results: Results) -> str:
+    """What page one offers in place of a model's figures."""
+    if not results.population:
+        return f"The figures below assume no model: they are {curve_name(results)} estimates."
+    if headline_life(results, results.significance):
+        return "The figures below are corrected for the sampling, but assume no model."
+    reason = sentence(results.population[NONPARAMETRIC].reason or "it has no estimate")
+    return f"Nor can the population be estimated without one, so no lives are given. {reason}"
+
+
 def _no_model(results: Results, standing: Standing[Fitted]) -> Callout:
     if not results.data.events:
         text = (
@@ -64,7 +84,7 @@ def _no_model(results: Results, standing: Standing[Fitted]) -> Callout:
         )
         return Callout("No events: the lifetime cannot be estimated", [text], "bad")
     reasons = dict.fromkeys(sentence(fit.reason) for fit in standing.fits.values() if fit.reason)
-    text = " ".join([*list(reasons)[:1], "The figures below come from the data alone."])
+    text = " ".join([*list(reasons)[:1], _instead(results)])
     return Callout("No model could be fitted", [text], "bad")
 
 
@@ -82,8 +102,7 @@ def _all_rejected(results: Results, standing: Standing[Fitted], best: str) -> Ca
         )
     if spared:
         text += f" That leaves {the(spared)}, with no regular fit to rely on."
-    source = "corrected for the sampling" if results.population else f"{curve_name(results)} estimates"
-    text += f" The figures below therefore assume no model: they are {source}.{_unfitted(standing)}"
+    text += f"{_unfitted(standing)} {_instead(results)}"
     return Callout("No model fits these data", [text], "bad")
 
 
@@ -138,16 +157,22 @@ def verdict(results: Results) -> Callout:
     text = f"{_fit(standing, best)} {_rivals(standing, best)}{_unfitted(standing)}"
     if standing.fits[best].status == "boundary":
         text += f" {sentence(standing.fits[best].reason or 'the fit lies at a limit of the model')}"
+    # A model can pass for want of power, while a rejected one describes the data far better.
+    closer = [
+        n for n, aic in standing.aic.items() if aic < standing.aic[best] - AS_GOOD and standing.rejected(n)
+    ]
+    if closer:
+        text += f" The {label(closer[0])} is rejected yet has a clearly better AIC, so compare the two."
     name = f"{label(best)} model"
     if beyond_reach(results):
         text = f"Within the ages observed, the {name} ranks first. {text}"
         return Callout("These data show reliability so far, but not the typical life", [text], "warning")
-    if standing.doubts(best):
+    if standing.doubts(best) or closer:
         return Callout(f"The {name} is the best, but its fit is doubtful", [text], "warning")
     if standing.p(best) is None:
         return Callout(f"The {name} ranks first, untested", [text], "warning")
     title = f"Use the {name}" + " for the population" * bool(results.population)
-    if cautions(results, results.significance):
+    if cautions(results, results.significance) or standing.fits[best].status == "boundary":
         return Callout(f"{title}, with care", [text])
     return Callout(title, [text], "good")
 
@@ -208,9 +233,8 @@ def risk(results: Results) -> str:
     dissent = [name for name in standing.peers(best) if name in trends and course(name) != course(best)]
     if dissent:
         other = "exponential" if "exponential" in dissent else dissent[0]
-        text += (
-            f" The data do not settle this: under the {label(other)}, which does as well, it {trends[other]}."
-        )
+        doubt = "the later ages" if course(other)[:1] == course(best)[:1] else "this"
+        text += f" The data do not settle {doubt}: under the {label(other)}, which does as well, it {trends[other]}."
     return text
 
 
@@ -225,7 +249,7 @@ def design(results: Results) -> str:
 
 def likelihood(results: Results) -> str:
     """Which of the two likelihoods corrected the sample."""
-    if results.sampling not in BIASED:
+    if not of_population(results, results.significance).aic:
         return ""
     if results.sampling == "prevalent-cohort":
         return (

@@ -1,11 +1,11 @@
 """Where each model stands, and so which figures a report leads with."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Generic, TypeVar
 
-from lengthwise.distributions import FAMILIES
 from lengthwise.results import Analysis
 from lengthwise.results.base import Life
 from lengthwise.results.models import Fitted, Model, Population
@@ -20,8 +20,8 @@ F = TypeVar("F", bound=Fitted, covariant=True)
 
 
 def label(name: str) -> str:
-    """A model's name in prose."""
-    return name if name == NONPARAMETRIC else FAMILIES[name].label
+    """A model's name in prose. Asking `distributions` would cost every page the import of scipy."""
+    return re.sub("(?<!length)-", " ", name).replace("weibull", "Weibull").replace("ized", "ised")
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,13 @@
 """The plots by which a fit is judged."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
+from lengthwise.distributions import Distribution
 from lengthwise.report.cells import heading
 from lengthwise.report.figures.parts import Ages, array, law, model_line
 from lengthwise.report.figures.style import canvas, legend
@@ -33,41 +35,33 @@ _PAPER_LINES = (
 _PAPER_LINES += tuple(m * 10.0**-k for k in range(3, 9) for m in (5, 2))
 
 
-def _curves(axes: Axes, results: Results, ages: Array, function: str) -> Array:
+def _curves(
+    axes: Axes, results: Results, ages: Ages, height: Callable[[Distribution, Array], Array]
+) -> Array:
     """Draw one function of each model that is shown, and return the values."""
     standing = of_sample(results, results.significance)
-    rows = [getattr(law(name, results.models[name]), function)(ages) for name in standing.drawn]
+    rows = [height(law(name, results.models[name]), ages.grid) for name in standing.drawn]
     for name, values in zip(standing.drawn, rows, strict=True):
-        axes.plot(ages, values, **model_line(standing, name))
+        axes.plot(ages.grid, values, **model_line(standing, name))
     return np.array(rows)
 
 
 def _ceiling(values: Array) -> float:
     """A top for the axis that a pole at age 0 cannot push out of reach."""
     values = values[np.isfinite(values)]
-    return float(min(values.max(), 2.5 * np.quantile(values, 0.9))) if values.any() else 1.0
+    return float(min(values.max(), 2.5 * np.quantile(values, 0.9))) if values.any() else 0.0
 
 
 def density(results: Results, plots: Plots, folder: Path) -> None:
     if plots.histogram is None:
         return
     edges, heights = array(plots.histogram.edges), array(plots.histogram.density)
-    widths = np.diff(edges)
-    # Bins that widen with age are drawn against log age, where area must still show the share.
-    log = bool(edges[0] > 0 and widths[-1] > 2 * widths[0])
-    ages = Ages(edges[0], edges[-1], True) if log else Ages(max(edges[0] - widths[0], 0), edges[-1], False)
-    standing = of_sample(results, results.significance)
-    title = "Density per unit of log age" if log else "Density"
-    with canvas(folder / "density.svg", heading("Lifetime", results), title) as axes:
+    ages = Ages(max(2 * edges[0] - edges[1], 0), edges[-1], False)
+    with canvas(folder / "density.svg", heading("Lifetime", results), "Density") as axes:
         ages.set(axes)
-        heights = heights * widths / np.diff(np.log(edges)) if log else heights
         axes.stairs(heights, edges, fill=True, facecolor="#d9dee4", edgecolor="#aab3bd", linewidth=0.6)
-        top = heights.max()
-        for name in standing.drawn:
-            values = law(name, results.models[name]).pdf(ages.grid) * (ages.grid if log else 1)
-            axes.plot(ages.grid, values, **model_line(standing, name))
-            top = max(top, min(_ceiling(values), 1.6 * heights.max()))
-        axes.set_ylim(0, 1.08 * top)
+        highest = _ceiling(_curves(axes, results, ages, Distribution.pdf))
+        axes.set_ylim(0, 1.08 * np.clip(highest, heights.max(), 1.6 * heights.max()))
         legend(axes)
 
 
@@ -78,15 +72,12 @@ def _paper(probability: ArrayLike) -> Array:
 def probability_paper(results: Results, plots: Plots, folder: Path) -> None:
     if not (plots.points and plots.points.time):
         return
-    standing = of_sample(results, results.significance)
     ages = Ages.around(min(plots.points.time), max(plots.points.time))
     with canvas(folder / "probability-paper.svg", heading("Age", results), "Share ended") as axes:
         ages.set(axes)
         heights = _paper(plots.points.probability)
         axes.plot(plots.points.time, heights, "o", color=INK, markersize=2.6, markeredgewidth=0, zorder=5)
-        for name in standing.drawn:
-            line = np.log(-law(name, results.models[name]).logsf(ages.grid))
-            axes.plot(ages.grid, line.clip(-50, 50), **model_line(standing, name))
+        _curves(axes, results, ages, lambda fitted, t: np.log(-fitted.logsf(t)).clip(-50, 50))
         low, high = heights.min() - 0.6, heights.max() + 0.5
         ticks: dict[float, float] = {}
         for share, height in zip(_PAPER_LINES, _paper(_PAPER_LINES), strict=True):
@@ -127,10 +118,10 @@ def hazard(results: Results, plots: Plots, folder: Path) -> None:
     ages = Ages.of(results, plots)
     with canvas(folder / "hazard.svg", heading("Age", results), "Hazard per unit of age") as axes:
         ages.set(axes)
-        values = _curves(axes, results, ages.grid, "hazard")
+        values = _curves(axes, results, ages, Distribution.hazard)
         if ages.log and (shown := values[np.isfinite(values) & (values > 0)]).size:
             axes.set_yscale("log")
             axes.set_ylim(np.quantile(shown, 0.02) / 2, shown.max() * 2)
         else:
-            axes.set_ylim(0, 1.08 * _ceiling(values))
+            axes.set_ylim(0, 1.08 * _ceiling(values) or 1.0)
         legend(axes)

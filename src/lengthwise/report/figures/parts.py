@@ -57,8 +57,8 @@ class Ages:
     @classmethod
     def around(cls, shortest: float, longest: float) -> "Ages":
         """A logarithmic axis with a margin at each end."""
-        margin = (longest / shortest) ** 0.06 if longest > shortest else 2.0
-        return cls(shortest / margin, longest * margin, True)
+        margin = longest**0.06 / shortest**0.06 if longest > shortest else 2.0
+        return cls(max(shortest / margin, 1e-300), min(longest * margin, 1e300), True)
 
     @property
     def grid(self) -> Array:

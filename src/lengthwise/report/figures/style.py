@@ -31,7 +31,7 @@ from lengthwise.report.palette import GREY, INK, PENS, Pen
 
 PANEL = (3.26, 2.45)
 """Inches: half of the PDF's width, and about the width of a phone. A legend adds to the height."""
-WIDE = (5.2, 2.6)
+WIDE = (4.6, 2.45)
 
 _FONT = 8.0
 _CHARACTER = 0.62 * _FONT / 72  # a generous mean width, in inches

@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from functools import cache
 
+import typst
 from jinja2 import Environment
 from markupsafe import Markup
 
@@ -14,16 +15,22 @@ from lengthwise.report.render.engine import environment
 
 
 def _shown(value: object) -> object:
-    return visible(value) if type(value) is str else value
+    return visible(value) if isinstance(value, str) and not isinstance(value, Markup) else value
 
 
-@cache
-def _mathml(source: str, display: bool) -> Markup:
-    import typst
+def _formula(source: str, display: bool) -> Markup:
+    """Set off by NULs, which no other text on a page can hold, until `_typeset` replaces it."""
+    return Markup(f"\0$ {source} $\0" if display else f"\0${source}$\0")
 
-    formula = f"$ {source} $" if display else f"${source}$"
-    page = typst.compile(formula.encode(), format="html", ignore_system_fonts=True).decode()
-    return Markup(page[page.index("<math") : page.rindex("</math>")] + "</math>")
+
+def _typeset(html: str) -> str:
+    """Turn every formula into MathML, in one run of Typst."""
+    parts = html.split("\0")
+    if len(parts) > 1:
+        source = "\n\n".join(parts[1::2]).encode()
+        typeset = typst.compile(source, format="html", ignore_system_fonts=True).decode()
+        parts[1::2] = re.findall("<math.*?</math>", typeset, re.DOTALL)
+    return "".join(parts)
 
 
 def _image(svg: str) -> dict[str, str]:
@@ -37,12 +44,12 @@ def _image(svg: str) -> dict[str, str]:
 @cache
 def _templates() -> Environment:
     templates = environment(_shown, autoescape=True)
-    templates.filters.update(mathml=_mathml, image=_image)
+    templates.filters.update(mathml=_formula, image=_image)
     return templates
 
 
 def page(template: str, **values: object) -> bytes:
-    return _templates().get_template(template).render(values).encode()
+    return _typeset(_templates().get_template(template).render(values)).encode()
 
 
 def render(document: Document, figures: Mapping[str, str]) -> bytes:

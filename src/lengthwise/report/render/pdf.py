@@ -55,6 +55,7 @@ def _compile(source: str) -> bytes:
         font_paths=_fonts(),
         ignore_system_fonts=True,
         pdf_standards=["a-2b"],
+        pdf_tags=False,  # tagging every table cell triples the size; the HTML serves screen readers
         timestamp=int(epoch) if epoch.isdecimal() else 0,
     )
 

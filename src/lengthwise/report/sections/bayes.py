@@ -128,12 +128,14 @@ def bayes(results: Results) -> list[Block]:
     found = list(runs(results))
     entries = [(run, Cell(name), p) for run in found for name, p in run.bayes.parameters.items()]
     text = (
-        "Only the five models of the papers have Bayesian estimates. Prefer these when the sample is small "
+        "Only the five Weibull-type models have Bayesian estimates. Prefer these when the sample is small "
         "and you want the uncertainty in the parameters averaged into the answer, or a statement of "
         "probability about it. They take each model as true, whether or not it fits. Lindley’s "
         "approximations to the mean are for comparison with the papers: prefer the exact value."
     )
-    notes = cells.remarks((run.name, note) for run in found for note in (run.bayes.prior, *run.bayes.notes))
+    priors = cells.remarks((label(run.model), run.bayes.prior) for run in found)
+    notes = [" ".join(["The priors.", *priors])] if priors else []
+    notes += cells.remarks((run.name, note) for run in found for note in run.bayes.notes)
     return [
         *_warning(results),
         *([Paragraph(f"{text} {UNCORRECTED}" if results.population else text)] if found else []),

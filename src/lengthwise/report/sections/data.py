@@ -56,7 +56,7 @@ def provenance(results: Results) -> list[Block]:
         ("Libraries", ", ".join(f"{name} {version}" for name, version in made.libraries.items())),
     ]
     return [
-        Paragraph("The same data, settings, source and libraries give this report again, byte for byte."),
+        Paragraph("This report follows from the data, source, libraries and settings below."),
         Facts(facts),
         Table(
             "settings",

@@ -9,9 +9,9 @@ from lengthwise.results import Results
 # Each law by the simplest of its functions, in z = t / scale and the shape b.
 _LAWS = {
     "weibull": "R(t) = exp(-z^b)",
-    "length-biased-weibull": "f(t) = (b z^b exp(-z^b)) / (s thin Gamma(1 + 1\\/b))",
+    "length-biased-weibull": "f(t) = (b z^b e^(-z^b)) / (s thin Gamma(1 + 1\\/b))",
     "inverse-weibull": "R(t) = 1 - exp(-z^(-b))",
-    "length-biased-inverse-weibull": "f(t) = (b z^(-b) exp(-z^(-b))) / (s thin Gamma(1 - 1\\/b))",
+    "length-biased-inverse-weibull": "f(t) = (b z^(-b) e^(-z^(-b))) / (s thin Gamma(1 - 1\\/b)) quad (b > 1)",
     "weighted-weibull": "f(t) = (1 + alpha) / alpha b / s z^(b - 1) e^(-z^b) (1 - e^(-alpha z^b))",
     "exponential": "R(t) = exp(-z)",
     "lognormal": "R(t) = 1 - Phi((ln z) / b)",
@@ -132,7 +132,10 @@ def _nonparametric(results: Results) -> list[Block]:
         return []
     blocks: list[Block] = [
         Heading("Estimates with no model"),
-        Paragraph(f"{_CURVES[free.method]} The intervals of B10 and the median are read from that band."),
+        Paragraph(
+            f"{_CURVES[free.method]} The intervals of B10 and the median are read from that band. The mean "
+            "gets Student’s interval, with Hall’s correction for skewness."
+        ),
     ]
     if free.kernel:
         blocks += [

@@ -30,12 +30,12 @@ def _ranking(results: Results) -> Table:
     for name in standing.ranked:
         fit = results.models[name]
         delta = None if fit.aic is None else fit.aic - lowest
-        scores = map(cells.score, (fit.loglik, fit.aic, delta, fit.aicc, fit.bic))
+        scores = map(cells.score, (delta, fit.aic, fit.loglik, fit.aicc, fit.bic))
         rows.append([cells.model(name, standing.best), cells.judgement_cell(standing, name), *scores])
     notes = reasons(standing)
     if any(results.models[name].aicc is None for name in standing.aic):
         notes.append("AICc is undefined where the sample is too small for the number of parameters.")
-    header = ["Model", "Standing", "Log-likelihood", "AIC", "ΔAIC", "AICc", "BIC"]
+    header = ["Model", "Standing", "ΔAIC", "AIC", "Log-likelihood", "AICc", "BIC"]
     return Table(
         "model-comparison", "The models, ranked by AIC: lower is better.", header, rows, notes, (0, 1)
     )

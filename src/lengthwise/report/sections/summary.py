@@ -76,7 +76,8 @@ def _figures(results: Results) -> list[Block]:
 def survival_caption(results: Results) -> str:
     model = of_sample(results, results.significance).usable
     band, curve = f"{level(results.confidence)} pointwise band", findings.curve_name(results)
-    text = f"The share that outlasts each age. Steps: the data ({curve} curve)"
+    scope = " in the sample, not corrected for its bias" if results.population else ""
+    text = f"The share that outlasts each age{scope}. Steps: the data ({curve} curve)"
     if model:
         text += f". Line: the {label(model)} model, with its {band}."
     else:
@@ -99,7 +100,9 @@ def _plot(results: Results, drawn: Drawn) -> list[Block]:
 
 
 def summary(results: Results, drawn: Drawn) -> list[Block]:
-    sampling = f"{findings.design(results)} {findings.likelihood(results)}" if results.population else ""
+    sampling = (
+        f"{findings.design(results)} {findings.likelihood(results)}".strip() if results.population else ""
+    )
     facts = {
         "Data": f"{findings.sample(results.data, results)} {results.data.reading}".strip(),
         "Sampling": sampling,

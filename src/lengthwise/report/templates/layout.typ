@@ -68,11 +68,11 @@
 }
 #let cards(..items) = grid(columns: (1fr,) * items.pos().len(), inset: 8pt, stroke: 0.6pt + rule, ..items)
 
-#let facts(..items) = grid(columns: (28mm, 1fr), column-gutter: 3mm, row-gutter: 0.85em, ..items)
+#let facts(..items) = grid(columns: (28mm, 1fr), column-gutter: 3mm, row-gutter: 1.05em, ..items)
 #let listing(lines) = block(width: 100%, fill: boxes.muted.last(), inset: 8pt, code(lines))
 
-#let picture(label, caption, svg, lead) = block(breakable: false, width: 100%, above: 1.1em, below: 1.1em, {
-  align(center, image(bytes(svg), format: "svg", alt: caption, width: if lead { 88% } else { auto }))
+#let picture(label, caption, svg, lead) = block(breakable: false, width: 100%, above: 1.2em, below: 1.4em, {
+  align(center, image(bytes(svg), format: "svg", alt: caption, width: if lead { 78% } else { auto }))
   v(-0.5em)
   small[#text(fill: ink, weight: "bold", label + ".") #caption]
 })
