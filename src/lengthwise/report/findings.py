@@ -234,7 +234,8 @@ def risk(results: Results) -> str:
     if dissent:
         other = "exponential" if "exponential" in dissent else dissent[0]
         doubt = "the later ages" if course(other)[:1] == course(best)[:1] else "this"
-        text += f" The data do not settle {doubt}: under the {label(other)}, which does as well, it {trends[other]}."
+        text += f" The data do not settle {doubt}: under the {label(other)}, which does as well,"
+        text += f" it {trends[other]}."
     return text
 
 
