@@ -5,6 +5,7 @@ python benchmarks/calibration.py [intervals] [population] [goodness] [bias] [pow
 
 import argparse
 import os
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from functools import cache
@@ -128,7 +129,7 @@ def rejected(p: float, replicates: int) -> float:
     return float(np.clip((LEVEL - p) * (replicates + 1) + 1, 0, 1))
 
 
-def _repeat(part: str, cell: Cell, samples: int, measure) -> Array:  # type: ignore[no-untyped-def]
+def _repeat(part: str, cell: Cell, samples: int, measure: Callable[[Sample, int], list[float]]) -> Array:
     rng, rows = stream(0, part, *cell), []
     while len(rows) < samples:
         with suppress(NoEstimateError):

@@ -104,3 +104,10 @@ def test_threads_and_the_other_models_change_no_number(observed):
 
     assert tests(QUICK, 3) == tests(QUICK, 1)
     assert tests(QUICK, 1)["lognormal"] == tests(("lognormal",), 1)["lognormal"]
+
+
+def test_a_tie_far_beyond_the_data_goes_to_the_most_cautious_model():
+    sample = Sample.right_censored([20, 33, 45, 60, 100], [1, 1, 1, 1, 0], [1, 1, 1, 1, 2000])
+    results = run(sample, models=("weibull", "inverse-weibull", "lognormal"))
+    assert min(results.models, key=lambda name: results.models[name].aic) == "inverse-weibull"
+    assert results.best == "weibull"

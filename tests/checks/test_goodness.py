@@ -150,3 +150,13 @@ def test_a_prevalent_cohort_is_tested_under_its_own_design():
     p = [goodness_of_fit(fit(cohort(seed), sampling="prevalent-cohort"), 19).ad.p for seed in range(30)]
     assert np.mean(p) == pytest.approx(0.525, abs=0.16)
     assert goodness_of_fit(fit(cohort(0), "inverse-weibull", sampling="prevalent-cohort"), 99).cvm.p == 0.01
+
+
+def test_replicates_of_a_test_stopped_at_a_failure_follow_its_order_statistics():
+    lives = np.sort(np.random.default_rng(0).weibull(2, 20))[:8]
+    fitted = fit(Sample.right_censored(np.r_[lives, lives[-1]], [1] * 8 + [0], [1] * 8 + [12]))
+    batch = next(study_of(fitted.sample, 0).replicates(fitted.distribution, 2000, "test"))
+    assert (batch.right.y[:, 0] == batch.exact.y[:, -1]).all()
+    for rank in (1, 8):  # F at the rth of n lives is Beta(r, n + 1 - r)
+        shares = fitted.distribution.cdf(np.exp(batch.exact.y[:, rank - 1]))
+        assert stats.kstest(shares, stats.beta(rank, 21 - rank).cdf).pvalue > 0.01

@@ -136,3 +136,10 @@ def test_one_early_event_alone_at_risk_does_not_send_the_curve_to_zero():
     curve = nonparametric(Sample([2, 7, 8, 9, 10], entry=[1, 3, 4, 4, 5]))
     assert curve.start == 3
     assert curve.after == pytest.approx([0.75, 0.5, 0.25, 0])
+
+
+def test_nothing_is_placed_before_the_first_inspection():
+    curve = nonparametric(Sample([0, 10], [10, 20], [40, 60]))
+    assert np.isnan([curve.quantile(0.1).estimate, curve.mean().estimate]).all()
+    assert (curve.quantile(0.1).lower, curve.quantile(0.1).upper) == (0, 10)
+    assert curve.quantile(0.7).estimate == pytest.approx(15)

@@ -19,13 +19,15 @@ def _candidates(analysis: Analysis) -> tuple[str | None, dict[str, tuple[Fitted,
     return analysis.best, {name: (m, m.life) for name, m in analysis.models.items() if m.life}
 
 
-def _disagreement(best: str, candidates: dict[str, tuple[Fitted, Life]]) -> str | None:
+def _disagreement(best: str, candidates: dict[str, tuple[Fitted, Life]], level: float) -> str | None:
     """Whether models that fit as well put a life outside the best one's interval, or far from it."""
     chosen, life = candidates[best]
     rivals = {
         FAMILIES[name].label: lives
         for name, (other, lives) in candidates.items()
-        if other.status == "ok" and (other.aic or 0) - (chosen.aic or 0) <= AS_GOOD
+        if other.status == "ok"
+        and (other.aic or 0) - (chosen.aic or 0) <= AS_GOOD
+        and not (other.gof and other.gof.rejected(level))
     }
     for key, label in (("b10", "B10"), ("median", "the median"), ("mean", "the mean")):
         ours = getattr(life, key)
@@ -47,7 +49,7 @@ def _figure(value: float) -> str:
     return f"{float(f'{value:.3g}'):,.10g}" if 1e-4 <= value < 1e9 else f"{value:.2e}"
 
 
-def cautions(analysis: Analysis, data: Counts) -> list[Caution]:
+def cautions(analysis: Analysis, data: Counts, level: float) -> list[Caution]:
     found = {}
     if 0 < data.events < FEW_EVENTS:
         found["small-sample"] = (
@@ -64,6 +66,6 @@ def cautions(analysis: Analysis, data: Counts) -> list[Caution]:
                 f"Extrapolation: {listed} rest{'s' * (len(far) == 1)} on ages far outside those observed, "
                 "where the data cannot check the model and other models may give very different figures."
             )
-        if message := _disagreement(best, candidates):
+        if message := _disagreement(best, candidates, level):
             found["model-choice"] = message
     return [Caution(kind=kind, message=message) for kind, message in found.items()]

@@ -157,13 +157,17 @@ def population(fitted: Fit, times: list[float]) -> Population:
 
 
 def curve_life(curve: Curve) -> Life:
-    def life(interval: Interval, why: str) -> Estimate:
+    def life(interval: Interval, share: float, too_few: str) -> Estimate:
+        early = curve.levels[-1] <= 1 - share
+        why = (
+            "Too many had failed by the first inspection to place this without a model." if early else too_few
+        )
         return Estimate(**_limits(interval), note=why if np.isnan(interval.estimate) else None)
 
     return Life(
-        b10=life(curve.quantile(0.1), "Fewer than 10% had failed by the end of observation."),
-        median=life(curve.quantile(0.5), "Fewer than half had failed by the end of observation."),
-        mean=life(curve.mean(), "Some units outlast the observations, so the mean needs a model."),
+        b10=life(curve.quantile(0.1), 0.1, "Fewer than 10% had failed by the end of observation."),
+        median=life(curve.quantile(0.5), 0.5, "Fewer than half had failed by the end of observation."),
+        mean=life(curve.mean(), 1, "Some units outlast the observations, so the mean needs a model."),
     )
 
 

@@ -3,6 +3,8 @@
 from concurrent.futures import ThreadPoolExecutor
 
 from lengthwise.analysis import drawing
+from lengthwise.analysis.cautions import AS_GOOD
+from lengthwise.analysis.describe import REACH, Span
 from lengthwise.analysis.fits import revive
 from lengthwise.checks.goodness import goodness_of_fit
 from lengthwise.errors import NoEstimateError
@@ -17,13 +19,21 @@ MOST_GROUP_TESTS = 3
 
 
 def _ranked(fits: dict[str, Fit]) -> list[str]:
-    """By AIC, and after all the others those for which AIC is no guide."""
+    """By AIC, leaving out those for which it is no guide.
+
+    Where the leader's median lies far beyond the data, a tie in AIC hides lives that differ by
+    orders of magnitude. Models that fit as well then go in order of their B10, the most cautious first.
+    """
 
     def irregular(fit: Fit) -> bool:
         return fit.status != "ok" or (fit.family.size > 2 and fit.sample.events < EVENTS_FOR_THREE_PARAMETERS)
 
     regular = [name for name, fit in fits.items() if not irregular(fit)]
-    return sorted(regular or fits, key=lambda name: round(fits[name].aic, 8))
+    ranked = sorted(regular or fits, key=lambda name: round(fits[name].aic, 8))
+    if ranked and (leader := fits[ranked[0]]).distribution.median() > REACH * Span.of(leader.sample).last:
+        tied = [name for name in ranked if fits[name].aic - leader.aic <= AS_GOOD]
+        ranked[: len(tied)] = sorted(tied, key=lambda name: fits[name].distribution.ppf(0.1))
+    return ranked
 
 
 class _Judge:
@@ -54,7 +64,7 @@ class _Judge:
         best = ranked[0] if ranked else None
         for name in ranked if everything else ranked[:MOST_GROUP_TESTS]:
             test = results[name] = results.get(name) or self._test(fits[name])
-            if isinstance(test, str) or test.ad.p is None or test.ad.p >= self.settings.significance:
+            if isinstance(test, str) or not test.rejected(self.settings.significance):
                 best = name
                 break
         if everything:

@@ -30,7 +30,8 @@ class Exponent:
 def exponent_test(x: Times, parent: str = "weibull", *, confidence: float = 0.95) -> Exponent:
     """c with its profile interval, and the nested likelihood-ratio tests."""
     check_parent(parent)
-    data, sign = study_of(Sample.of(x), 0).batch.compressed(), FAMILIES[parent].sign
+    study = study_of(Sample.of(x), 0).facing(FAMILIES[parent], FAMILIES["generalized-gamma"])
+    data, sign = study.batch.compressed(), FAMILIES[parent].sign
     free, lognormal = solve(FAMILIES["generalized-gamma"], data), solve(FAMILIES["lognormal"], data)
     unit = float(np.exp(lognormal.theta[1]))
 

@@ -69,5 +69,5 @@ def goodness_of_fit(fit: Fit, replicates: int = 1999, seed: int = 0) -> Goodness
     """Kolmogorov-Smirnov, Cramér-von Mises and Anderson-Darling tests, refitting every replicate."""
     if fit.known:
         raise InputError("goodness_of_fit takes a fit with all its parameters estimated")
-    study = study_of(fit.sample, seed, fit.family.prevalent)
+    study = study_of(fit.sample, seed, fit.family.prevalent).facing(fit.family)
     return bootstrap(study, fit.family, study.solution(fit), replicates)[0]

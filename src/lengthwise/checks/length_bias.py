@@ -75,7 +75,7 @@ def _null(
 
 
 def compare(parent: Fit, biased: Fit, replicates: int, seed: int, significance: float) -> LengthBias:
-    study = study_of(parent.sample, seed)
+    study = study_of(parent.sample, seed).facing(parent.family, biased.family)
     plain, weighted = ((each.family, study.solution(each)) for each in (parent, biased))
     statistic = 2 * (weighted[1].loglik - plain[1].loglik)
     ad_unbiased, under_unbiased = _null(study, plain, weighted, replicates)

@@ -2,14 +2,17 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from itertools import product
 
 import numpy as np
 
 from lengthwise.checks.design import Design
 from lengthwise.checks.distances import curve, distances
-from lengthwise.distributions import FAMILIES, PARENTS, Distribution, Family
+from lengthwise.checks.progressive import Progressive
+from lengthwise.checks.simulator import Simulator
+from lengthwise.distributions import Distribution, Family
 from lengthwise.errors import InputError, NoEstimateError
 from lengthwise.estimation import npmle
 from lengthwise.estimation.batch import Batch
@@ -46,6 +49,23 @@ class Study:
         return Batch.of(self.sample)
 
     @cached_property
+    def _directions(self) -> list["Study"]:
+        assert self.rounding is not None
+        _, *others = self.rounding.directions(self.recorded.lower[self.recorded.exact].max())
+        return [self, *(replace(self, rounding=other) for other in others)]
+
+    def facing(self, *families: Family) -> "Study":
+        """Coarse times count as rounded to the nearest, unless a family finds up or down clearly likelier."""
+        if not self.widened:
+            return self
+        support = np.full(len(self._directions), -np.inf)
+        for (i, option), family in product(enumerate(self._directions), families):
+            with suppress(NoEstimateError):
+                support[i] = max(support[i], solve(family, option.batch.compressed()).loglik)
+        support[0] += 1.92  # half the 95% point of chi-square with one degree of freedom
+        return self._directions[int(support.argmax())]
+
+    @cached_property
     def _curve(self) -> npmle.Steps | None:
         plain = self.sample.complete and self.sample.n == len(self.sample.lower)
         return None if plain else curve(self.batch, self.prevalent)
@@ -72,21 +92,31 @@ class Study:
     def distances(self, family: Family, solution: Solution) -> Array:
         return distances(family, solution.theta[None], self.batch, self._curve)[0]
 
-    def replicates(self, law: Distribution, count: int, task: str) -> Iterator[Batch]:
-        """`count` samples from the law, in batches."""
+    @cached_property
+    def progressive(self) -> bool:
+        """Whether replicates from a fitted law keep the order of events and censorings."""
+        sample = self.recorded
+        plain = set(self.batch.blocks) == {"exact", "right"} and not (self.rounding or self.prevalent)
+        return plain and sample.events <= MOST_EVENTS and len(sample.lower) <= 2 * MOST_EVENTS
+
+    def replicates(self, law: Distribution, count: int, task: str, fitted: bool = True) -> Iterator[Batch]:
+        """`count` samples from the law, in batches. `fitted` says that the law was fitted to this sample."""
         if not isinstance(count, int | np.integer) or count < 1:
             raise InputError(f"replicates must be a whole number, at least 1, not {count!r}")
-        simulator, rng = self.design.simulator(law), stream(self.seed, "replicates", task)
-        rows = max(
-            int(CHUNK * (1 if self.design.plain else 2) / max(self.design.events, len(self.design.count))), 16
-        )
+        rng, design = stream(self.seed, "replicates", task), self.design
+        if fitted and self.progressive:
+            simulator: Progressive | Simulator = Progressive(self.recorded, law)
+            width = len(self.recorded.lower)
+        else:
+            simulator, width = Simulator(design, law), int(max(design.events, len(design.count)))
+        rows = max(CHUNK * (1 if design.plain else 2) // width, 16)
         for done in range(0, count, rows):
             yield simulator.draw(min(rows, count - done), rng)
 
     def expected(self, law: Distribution) -> tuple[Batch, float]:
         """A sample free of sampling error, and how many times larger the real one is."""
         design = self._design(100_000)
-        return design.simulator(law).expected(stream(self.seed, "expected")), self.sample.n / design.units
+        return Simulator(design, law).expected(stream(self.seed, "expected")), self.sample.n / design.units
 
     @property
     def notes(self) -> list[str]:
@@ -95,6 +125,10 @@ class Study:
             notes.append(
                 "The fit is measured against Vardi's curve. Replicates are recruited at a random point of "
                 "life and followed for an exponential time that censors the same share as in the data."
+            )
+        elif self.progressive:
+            notes.append(
+                "Replicates are censored as the data were: they keep the order of events and censorings."
             )
         elif not sample.complete:
             notes.append("Replicates are censored, inspected and truncated as the data were.")
@@ -119,19 +153,6 @@ class Study:
         return notes
 
 
-def _direction(sample: Sample, rounding: Rounding) -> Rounding:
-    """Rounding to the nearest, unless a common model finds rounding up or down clearly likelier."""
-    options = rounding.directions(sample.lower[sample.exact].max())
-    support = np.full(len(options), -np.inf)
-    for i, option in enumerate(options):
-        data = Batch.of(option.widened(sample)).compressed()
-        for name in PARENTS:
-            with suppress(NoEstimateError):
-                support[i] = max(support[i], solve(FAMILIES[name], data).loglik)
-    support[0] += 1.92  # half the 95% point of chi-square with one degree of freedom
-    return options[int(support.argmax())]
-
-
 @lru_cache(maxsize=2)
 def study_of(sample: Sample, seed: int, prevalent: bool = False) -> Study:
     """Made once, however many models are tested on the sample."""
@@ -139,8 +160,6 @@ def study_of(sample: Sample, seed: int, prevalent: bool = False) -> Study:
     if prevalent and (sample.left | sample.interval).any():
         raise NoEstimateError("A prevalent cohort can be simulated only with exact and right-censored times.")
     rounding = None if prevalent and not sample.complete else detect(sample)
-    if rounding and rounding.heavy:
-        rounding = _direction(sample, rounding)
     return Study(sample, rounding, prevalent and not sample.complete, seed)
 
 

@@ -17,7 +17,7 @@ def exp_remainder(x: Array) -> Array:
     small = np.abs(x) < 0.02
     series = 1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * (1 / 720 + x / 5040))))
     safe = np.where(small, 1.0, x)
-    return np.where(small, series, (np.expm1(safe) - safe) / safe**2)
+    return np.where(small, series, (np.expm1(safe) - safe) / safe / safe)
 
 
 def stirling_error(r: Array) -> Array:

@@ -320,6 +320,11 @@ def posed(sample: Sample, model: str, sampling: str) -> tuple[Sample, Family]:
     if model not in PARENTS:
         raise InputError(f"with {sampling} sampling, the model must be one of {', '.join(PARENTS)}")
     family = weighted(model, bias_of(sampling), sampling == "prevalent-cohort")
+    if family.prevalent and sample.left.any():
+        raise NoEstimateError(
+            "A prevalent cohort's likelihood has no maximum with left-censored times: give each such "
+            "unit its age at recruitment as `entry`."
+        )
     if family.prevalent and sample.truncated:  # this likelihood is not conditional on entry
         sample = Sample(sample.lower, sample.upper, sample.count)
     return sample, family

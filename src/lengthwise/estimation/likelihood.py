@@ -107,7 +107,7 @@ def _exact_part(family: Family, theta: Array, data: Batch, second: bool = True) 
             bends = [(w, first * slope) for w, first, slope in ends]
             parts[2] = _add([bend for _, bend in bends]) - d * d  # type: ignore[operator]
             if e is not None:
-                parts[3] = _add([bend * w for w, bend in bends]) - d * e  # type: ignore[operator]
+                parts[3] = _add([bend * w for w, bend in bends]) - d * e
                 parts[4] = _add([bend * w * w for w, bend in bends]) - e * e
         for i, part in enumerate(parts):
             if part is not None:

@@ -75,13 +75,15 @@ class Curve:
         return Interval(float(value), low, high, float(np.sqrt(value * (1 - value) / self.size[done])))
 
     def quantile(self, p: float) -> Interval:
-        """The first age at which the share p has had the event; NaN if the curve never gets there."""
+        """The first age at which the share p has had the event; NaN where the curve does not show it."""
         if not 0 < p < 1:
             raise InputError(f"p must lie between 0 and 1, not {p}")
         j, low, high = (int(np.argmax(np.r_[v <= 1 - p + 1e-9, True])) for v in (self.levels, *self.band))
         lower, upper = np.r_[0.0, self.lower, self.end][low], np.r_[0.0, self.upper, np.inf][high]
         if j == len(self.levels):
             return Interval(np.nan, float(lower), np.inf)
+        if self.lower[j - 1] == 0 and self.levels[j] < 1 - p - 1e-9:  # before the first inspection
+            return Interval(np.nan, float(lower), float(max(upper, self.upper[0])))
         if abs(self.levels[j] - (1 - p)) < 1e-9 and j < len(self.after):  # level at p: take the middle
             value = (self.upper[j - 1] + self.lower[j]) / 2
         else:
@@ -90,7 +92,7 @@ class Curve:
         return Interval(float(value), float(min(lower, value)), float(max(upper, value)))
 
     def mean(self) -> Interval:
-        """NaN unless the curve reaches zero."""
+        """NaN unless the curve reaches zero, and shows when most lives ended."""
         return self.mean_interval
 
 
@@ -242,7 +244,12 @@ def nonparametric(x: Times, *, confidence: float = 0.95, sampling: str = "unknow
     )
     lower, upper, mass = (a[0] for a in _masses(Batch.of(used), sampling, cycles))
     unseen = float(mass[-1]) if mass[-1] > 1e-9 else 0.0
+    unplaced = mass[lower == 0].sum() > 2 * UNSEEN_SHARE
     if biased:
+        if unplaced:
+            raise NoEstimateError(
+                "Too many lives ended before the first inspection to be weighted without a model."
+            )
         method = "vardi" if sampling == "prevalent-cohort" else "weighted"
         if unseen > UNSEEN_SHARE:
             raise NoEstimateError(
@@ -273,7 +280,7 @@ def nonparametric(x: Times, *, confidence: float = 0.95, sampling: str = "unknow
             len(size), max(1.0, float(at_risk(sample, upper[:1])[0]) if not vague else sample.events)
         )
     curve = Curve(method, lower, upper, after, np.r_[size[0], size], start, end, confidence, nothing)
-    if unseen and not biased:
+    if unplaced or (unseen and not biased):
         return curve
     lower_mean, upper_mean = _mean_limits(mean, spread, skewness, sample.events, confidence, biased)
     # The unseen lives were put at the last time. Were they endless, the mean would be this much higher.

@@ -63,7 +63,8 @@ class Analysis(Record):
 
     best: str | None = None
     """The lowest AIC among regular fits that the Anderson-Darling test does not reject; if it
-    rejects them all, the lowest AIC. Null when no model could be fitted."""
+    rejects them all, the lowest AIC. Where the median lies far beyond the data, a tie within 2 goes
+    to the shortest B10. Null when no model could be fitted."""
     models: dict[str, Model] = {}
     """Fitted to the times as recorded, whatever the sampling."""
     nonparametric: Annotated[Nonparametric | None, OMITTED] = None

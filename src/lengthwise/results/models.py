@@ -18,6 +18,10 @@ class GoodnessOfFit(Record):
     notes: list[str] = []
     """How the replicates were made, where that was not plain sampling."""
 
+    def rejected(self, level: float) -> bool:
+        """By the Anderson-Darling test, on which the choice of model and the verdicts rest."""
+        return self.ad.p is not None and self.ad.p < level
+
 
 class Hazard(Record):
     shape: Literal["constant", "increasing", "decreasing", "hump", "bathtub"]
