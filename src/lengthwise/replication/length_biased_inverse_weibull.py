@@ -267,7 +267,7 @@ def check() -> Paper:
 
     return Paper(
         key=MODEL,
-        title="The length-biased inverse Weibull",
+        title="Kersey and Oluyede: the length-biased inverse Weibull",
         citation=(
             "Kersey, J. and Oluyede, B. O. (2012). Theoretical properties of the length-biased inverse "
             "Weibull distribution. Involve 5(4)."

@@ -1,7 +1,6 @@
 """Shaban and Boudrissa's length-biased Weibull: its numerical example, claims and figures."""
 
 from collections.abc import Callable
-from functools import partial
 
 import numpy as np
 
@@ -129,31 +128,32 @@ def _claims(fitted: Fit, estimates: Array) -> list[Entry]:
 
 
 def _plots() -> list[Plot]:
-    t = np.linspace(0, 4, 161)
-    laws = {f"β = {b:g}": law(1, b) for b in (0.5, 0.8, 1, 2, 3.448)}
-    plot = partial(Plot, x_label="t", x=t.tolist())
+    t, ages = np.linspace(0, 4, 161), np.geomspace(0.1, 1000, 121)
+    laws = {f"β = {b:g}": law(1, b) for b in (0.3, 0.5, 1, 2, 3.448)}
+    hazards = {name: each.hazard(ages) for name, each in laws.items()}
     return [
-        plot(
+        Plot(
             name="length-biased-weibull-densities",
             caption=(
-                "The paper's Figure 1, redrawn: densities at θ = 1, for shapes of our choosing. Each "
-                "peaks at t = 1."
+                "The paper's Figure 1, redrawn for shapes of our choosing: densities at θ = 1. Each peaks "
+                "at t = 1."
             ),
+            x_label="t",
             y_label="Density",
+            x=t.tolist(),
             curves={name: each.pdf(t).tolist() for name, each in laws.items()},
         ),
-        plot(
+        Plot(
             name="length-biased-weibull-hazards",
             caption=(
-                "Its Figure 2, redrawn: hazards at θ = 1, up to a height of 2. For β below 1 they rise to "
-                "a low hump and then fall very slowly."
+                "Its Figure 2: the hazards, on logarithmic axes. They rise for ever when β is 1 or more, "
+                "and otherwise rise and then fall."
             ),
+            x_label="t",
             y_label="Hazard",
-            x=(t * t).tolist(),
-            curves={
-                name: np.where(each.hazard(t * t) < 2, each.hazard(t * t), np.nan).tolist()
-                for name, each in laws.items()
-            },
+            x=ages.tolist(),
+            curves={name: np.where(h < 30, h, np.nan).tolist() for name, h in hazards.items()},
+            logarithmic=True,
         ),
     ]
 
@@ -187,7 +187,7 @@ def check() -> Paper:
     )
     return Paper(
         key=MODEL,
-        title="The length-biased Weibull",
+        title="Shaban and Boudrissa: the length-biased Weibull",
         citation=(
             "Shaban, S. A. and Boudrissa, N. A. The Weibull length biased distribution: properties and "
             "estimation."

@@ -153,7 +153,7 @@ def check() -> Paper:
     )
     return Paper(
         key=_KEY,
-        title="The Weibull with known shape",
+        title="Ahmad and Ahmad: the Weibull with known shape",
         citation="Ahmad, S. P. and Ahmad, K. Bayesian analysis of Weibull distribution using R software.",
         finding=(
             "The estimators are sound once two misprints are mended, but the tables are not their mean "

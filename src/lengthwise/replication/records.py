@@ -45,6 +45,7 @@ class Plot(Record):
     y_label: str
     x: list[float]
     curves: dict[str, list[Number]]
+    logarithmic: bool = False
 
 
 class Paper(Record):

@@ -249,7 +249,7 @@ def check() -> Paper:
     agreeing = sum(entry.verdict == "reproduces" for entry in simulated)
     return Paper(
         key=_KEY,
-        title="Bayes estimates of Weibull reliability",
+        title="Sinha: Bayes estimates of Weibull reliability",
         citation=(
             "Sinha, S. K. (1986). Bayes estimation of the reliability function and hazard rate of a "
             "Weibull failure time distribution. Trabajos de Estadística 1(2), 47–56."

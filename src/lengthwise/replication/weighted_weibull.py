@@ -291,7 +291,7 @@ def check() -> Paper:
     point = [float(text) for text in estimates[2][:3]]
     return Paper(
         key=MODEL,
-        title="The weighted Weibull",
+        title="The weighted Weibull paper",
         citation=(
             "A paper on estimating the reliability of the weighted Weibull law of Shahbaz et al. (2010). "
             "Our copy lacks its title and authors."

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from lengthwise.replication import replicate
-from lengthwise.replication.records import Exhibit, Paper, Plot, Replication, Score
+from lengthwise.replication.records import Exhibit, Paper, Plot, Replication
 from lengthwise.replication.verdicts import FORMULA, SEARCH, STANDARD_ERRORS
 from lengthwise.report import render
 from lengthwise.report.comparisons import MARKS, TONES, exhibit_table
@@ -21,12 +21,13 @@ from lengthwise.report.document import (
     Section,
     Strong,
     Table,
+    Tone,
 )
 from lengthwise.report.figures.style import canvas, legend, pen
-from lengthwise.report.numbers import given, level
+from lengthwise.report.numbers import capital, given, level
 from lengthwise.report.palette import series_pen
 
-_LONG = 70
+_LONG = 72
 """A table with more entries than this goes in the appendix."""
 
 
@@ -35,27 +36,27 @@ def _draw(plot: Plot, folder: Path) -> None:
         for position, (label, values) in enumerate(plot.curves.items()):
             heights = [float("nan") if value is None else value for value in values]
             axes.plot(plot.x, heights, label=label, linewidth=1.1, **pen(series_pen(position)))
-        axes.set_xlim(0, max(plot.x))
-        axes.set_ylim(bottom=0)
+        if plot.logarithmic:
+            axes.set(xscale="log", yscale="log", xlim=(plot.x[0], plot.x[-1]))
+        else:
+            axes.set(xlim=(0, plot.x[-1]), ylim=(0, None))
         legend(axes)
 
 
 def _scoreboard(results: Replication) -> Table:
-    def cells(score: Score) -> list[Cell]:
-        counts = score.reproduces, score.differs, score.cannot_be_checked
-        return [
-            Cell(str(n), n, tone=tone if n else "muted")
-            for n, tone in zip(counts, TONES.values(), strict=True)
-        ]
+    def cell(tables: int, claims: int, tone: Tone) -> Cell:
+        total, extra = tables + claims, {"in tables": tables, "in the text": claims}
+        return Cell(str(total), total, f"{tables} + {claims}", extra, tone if total else "muted", strong=True)
 
-    rows: list[list[Cell | str]] = [
-        [paper.title, label, *cells(results.scoreboard[paper.key][kind])]
-        for paper in results.papers
-        for kind, label in (("table", "Table entries"), ("claims", "Formulas and statements"))
-    ]
-    header = ["Paper", "What was checked", "Reproduces", "Differs", "Cannot be checked"]
-    note = "One slip can change a whole column, so the counts are no measure of a paper's worth."
-    return Table("scoreboard", "The scoreboard.", header, rows, [note], prose=(0, 1))
+    rows: list[list[Cell | str]] = []
+    for paper in results.papers:
+        counts = [dict(results.scoreboard[paper.key][kind]).values() for kind in ("table", "claims")]
+        rows.append([paper.title, *(cell(*each) for each in zip(*counts, TONES.values(), strict=True))])
+    note = (
+        "Below each count: table entries + formulas and statements. One slip can change a whole column, so "
+        "the counts are no measure of a paper's worth."
+    )
+    return Table("scoreboard", "The scoreboard.", ["Paper", *map(capital, MARKS)], rows, [note])
 
 
 def _paper(paper: Paper) -> tuple[Section, Section]:
@@ -69,7 +70,7 @@ def _paper(paper: Paper) -> tuple[Section, Section]:
         blocks.append(Paragraph("The longer tables are in the appendix:"))
         blocks.append(Bullets([_digest(exhibit) for exhibit in long]))
     return Section(paper.title, blocks), Section(
-        f"{paper.title}: long tables", list(map(exhibit_table, long))
+        f"{paper.title} (long tables)", list(map(exhibit_table, long))
     )
 
 
@@ -123,6 +124,11 @@ def document(results: Replication) -> Document:
         title="Which published figures can be trusted?",
         subtitle="Replication report: five papers on Weibull-type lifetime laws, recomputed",
         summary=[
+            Paragraph(
+                "The methods in lengthwise come from five papers. Here their printed tables, formulas and "
+                "numerical statements stand beside what lengthwise computes. Where the two differ, the "
+                "dataset reports use the computed value."
+            ),
             _scoreboard(results),
             Bullets([[Strong(f"{paper.title}. "), paper.finding] for paper in results.papers]),
         ],

@@ -29,7 +29,7 @@ from lengthwise.results.bayes import Bayes, Chains, Posterior, Trace
 from lengthwise.sample import Array
 from lengthwise.settings.analysis import Mcmc
 
-_DEGREES = 5
+_DEGREES = 4
 """Of freedom, in the proposal's t law. Its tails are heavier than the posterior's exponential ones."""
 _CARRIERS = 30
 """A moment that rests on fewer draws than this is noise."""
@@ -81,7 +81,9 @@ def _ridge(target: _Target, peak: Array) -> Array:
     for _ in range(10):
         shares = _cell_shares(ridge)
         waste = shares * -np.expm1(-np.abs(np.diff(ridge[:, 1])))
-        wide = np.flatnonzero((waste > 0.02) | (shares > 0.2))
+        # Between slices the peak is interpolated, which fails if it moves by several standard deviations.
+        moved = (np.abs(np.diff(ridge[:, 2:4], axis=0)) / ridge[1:, [4, 6]]).max(axis=1)
+        wide = np.flatnonzero((waste > 0.02) | (shares > 0.2) | ((moved > 2) & (shares > 0.01)))
         if not len(wide):
             break
         nodes = (ridge[wide, 0, None] + np.diff(ridge[:, 0])[wide, None] * np.arange(1, 4) / 4).ravel()
