@@ -197,6 +197,13 @@ def test_a_killed_run_leaves_nothing_stale_and_the_next_one_finishes(built, proj
     assert project.reports() == built.reports()
 
 
+def test_waiting_jobs_leave_no_timers_behind(project):
+    with (project.folder / "Snakefile").open("a") as file:
+        file.write("\nimport threading\nthreading.Timer = None\n")
+    (project.folder / "reports/index.html").unlink()
+    assert "index" in project.snakemake()
+
+
 def test_a_bad_config_stops_the_run_with_one_line(project):
     project.write("workflow/config.yaml", "replicate: 99\n")
     line = project.snakemake(status=1).splitlines()[-1]

@@ -32,6 +32,10 @@ if workflow.is_main_process:
 onstart:
     run.start()
     show_progress(logger, run.workload.datasets)
+    if workflow.local_exec:
+        # No option turns this limit off. It gains a timer with every job that ends, which makes a
+        # local run quadratic in its number of files.
+        workflow.scheduler.job_rate_limiter = None
 
 
 onsuccess:

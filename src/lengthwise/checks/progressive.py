@@ -7,6 +7,7 @@ In small samples this holds the tests' level; replicates censored at fixed times
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from lengthwise.checks.simulator import InverseHazard
 from lengthwise.distributions import Distribution, quiet
@@ -22,7 +23,7 @@ class Progressive:
         rows = np.repeat(np.arange(len(repeats)), repeats)
         self.event = sample.exact[rows]
         self.count = np.where(self.event, 1.0, sample.count[rows])
-        self.gap = np.cumsum(self.event) - self.event
+        self.gap: NDArray[np.intp] = np.cumsum(self.event) - self.event
         at_risk = np.cumsum(self.count[::-1])[::-1]
         cumulative = np.minimum(-law.logsf(sample.lower[rows]), 1e200)
         on_test = np.diff(cumulative, prepend=0.0).clip(0) * at_risk
