@@ -42,11 +42,16 @@ onsuccess:
     run.finish()
 
 
+# Left alone, glibc returns each freed array to the system, and a bootstrap spends a fifth of its time
+# getting the pages back.
+ALLOCATOR = "MALLOC_TRIM_THRESHOLD_=134217728 MALLOC_MMAP_THRESHOLD_=16777216"
+
+
 def stage(name):
     """The command that calls this function of lengthwise.pipeline.stages, in Snakemake's own Python."""
     python = shlex.quote(sys.executable).replace("{", "{{").replace("}", "}}")
     return (
-        f"PYTHONHASHSEED=0 {python} -P -X utf8 -m lengthwise.pipeline {name}"
+        f"{ALLOCATOR} PYTHONHASHSEED=0 {python} -P -X utf8 -m lengthwise.pipeline {name}"
         " --input {input} --output {output} --threads {threads} --log {log} > {log} 2>&1"
     )
 
