@@ -175,6 +175,7 @@ def test_a_declared_bias_leads_with_the_population_beside_the_naive_figures(repo
     assert corrected.estimate < naive.estimate
     for text in (biased.first_screen, biased.page(0)):
         assert f"Population mean {number(corrected.estimate)}" in text
+        assert f"With no model: {number(biased.results.population['nonparametric'].mean.estimate)}" in text
         assert f"Ignoring the bias: {number(naive.estimate)}" in text
         assert f"uses the {likelihood} likelihood" in text
         assert "risk rises with age" in text

@@ -7,17 +7,17 @@ from typing import Any
 import numpy as np
 
 from lengthwise.analysis import describe, drawing
+from lengthwise.analysis.comparison import compare
 from lengthwise.analysis.describe import Span
-from lengthwise.checks import groups
 from lengthwise.distributions import FAMILIES, PARENTS
 from lengthwise.errors import NoEstimateError
 from lengthwise.estimation import moments, smooth
-from lengthwise.estimation.fit import Fit, bias_of, fit, posed
+from lengthwise.estimation.fit import Fit, fit
 from lengthwise.estimation.nonparametric import Curve, nonparametric
 from lengthwise.estimation.rounding import detect
+from lengthwise.estimation.sampling import bias_of, posed
 from lengthwise.estimation.search import Solution
 from lengthwise.results import Analysis, Caution, Counts, Group, Nonparametric, plots
-from lengthwise.results.checks import Comparison
 from lengthwise.results.models import Model, Population
 from lengthwise.results.stages import FitStage, Maxima, Maximum
 from lengthwise.sample import Sample
@@ -211,53 +211,6 @@ class _Part:
         return cautions
 
 
-def _comparison(parts: dict[str, _Part], settings: AnalysisSettings) -> Comparison:
-    notes, log_rank = [], None
-    samples = [part.sample for part in parts.values()]
-    try:
-        log_rank = groups.log_rank(samples)
-    except NoEstimateError as error:
-        notes.append(str(error))
-    if any((s.left | s.interval).any() for s in samples):
-        notes.append(
-            "The log-rank test is Finkelstein's, which assumes that all groups were inspected alike."
-        )
-
-    biased = bool(bias_of(settings.sampling))
-    candidates: dict[str, dict[str, Fit]] = {}
-    for label, part in parts.items():
-        for name, each in (part.parents if biased else part.fits).items():
-            if isinstance(each, Fit) and each.family.size < 3:
-                candidates.setdefault(name, {})[label] = each
-    # Among the models that fit every group with a spread of its own, the lowest AIC over those groups.
-    usable = {label for fits in candidates.values() for label, each in fits.items() if each.family.size == 2}
-    usable = usable or {label for fits in candidates.values() for label in fits}
-    covering = {
-        name: [each for label, each in fits.items() if label in usable]
-        for name, fits in candidates.items()
-        if usable <= set(fits)
-    }
-    model = min(covering, key=lambda name: sum(each.aic for each in covering[name]), default=None)
-    ratio = None
-    if model is None or len(usable) < 2:
-        notes.append("The likelihood-ratio test needs one model that fits at least two groups.")
-    else:
-        with suppress(NoEstimateError):
-            together = fit(
-                groups.pooled([each.sample for each in covering[model]]), model, sampling=settings.sampling
-            )
-            ratio = groups.likelihood_ratio(covering[model], together)
-        if left_out := [label for label in parts if label not in usable]:
-            notes.append(f"The likelihood-ratio test leaves out groups with no fit: {', '.join(left_out)}.")
-        if min(each.sample.events for each in covering[model]) < 10:
-            notes.append(
-                "A group has fewer than 10 events, so these p-values are approximate and may be too small."
-            )
-    return Comparison.model_validate(
-        {"model": model, "log_rank": log_rank, "likelihood_ratio": ratio, "notes": notes}
-    )
-
-
 def _plots(whole: _Part, parts: dict[str, _Part]) -> plots.Plots:
     sample, curves, histogram = whole.sample, {}, None
     if sample.complete:
@@ -296,7 +249,14 @@ def run(sample: Sample, settings: AnalysisSettings) -> FitStage:
         smooth.bandwidth(whole.sample)
     except NoEstimateError as error:
         omitted["kernel"] = str(error)
-    if len(parts) == 1:
+    comparison = None
+    if len(parts) > 1:
+        comparison = compare(
+            {label: part.sample for label, part in parts.items()},
+            {label: part.parents or part.fits for label, part in parts.items()},
+            settings.sampling,
+        )
+    elif parts:
         omitted["comparison"] = "There is only one group, so there is nothing to compare."
     return FitStage(
         times=times,
@@ -306,7 +266,7 @@ def run(sample: Sample, settings: AnalysisSettings) -> FitStage:
             label: Group(**dict(part.analysis), data=counts(part.sample)) for label, part in parts.items()
         },
         group_maxima={label: part.maxima for label, part in parts.items()},
-        comparison=_comparison(parts, settings) if len(parts) > 1 else None,
+        comparison=comparison,
         plots=_plots(whole, parts),
         omitted=omitted,
     )

@@ -1,6 +1,7 @@
 """Samples in log time, stacked so that many can be fitted at once."""
 
 from dataclasses import dataclass, fields, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -150,3 +151,9 @@ def _binned(block: Block, bins: int) -> Block:
         return (np.bincount(number, weight * values)[used] / total[used])[None]
 
     return Block(mean(y), total[used][None], None if block.end is None else mean(block.end[0]))
+
+
+@lru_cache(maxsize=4)
+def compact(sample: Sample) -> Batch:
+    """The sample as a batch fit for searches, made once however many models ask."""
+    return Batch.of(sample.collapsed()).compressed()

@@ -3,31 +3,23 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 
 import numpy as np
 from scipy import special
 
-from lengthwise.distributions import PARENTS, Distribution, Family, family_named, quiet, weighted
-from lengthwise.distributions.families import coordinates
+from lengthwise.distributions import Distribution, Family, family_named, quiet
 from lengthwise.distributions.information import information, jacobian
 from lengthwise.errors import InputError, NoEstimateError
 from lengthwise.estimation import rounding
-from lengthwise.estimation.batch import Batch
+from lengthwise.estimation.batch import Batch, compact
+from lengthwise.estimation.known import solve_known
 from lengthwise.estimation.likelihood import loglik, surface
 from lengthwise.estimation.limits import limits
 from lengthwise.estimation.profile import Kind, Profile, Target
-from lengthwise.estimation.search import Solution, obstacles, solve
+from lengthwise.estimation.sampling import bias_of, posed
+from lengthwise.estimation.search import Solution, solve
 from lengthwise.sample import Array, Mask, Sample, Times
-
-_BIAS = {"unknown": 0, "unbiased": 0, "length-biased": 1, "area-biased": 2, "prevalent-cohort": 1}
-
-
-def bias_of(sampling: str) -> int:
-    """The exponent c of the weight t^c that a design is known to apply."""
-    if sampling not in _BIAS:
-        raise InputError(f"sampling must be one of {', '.join(_BIAS)}; not {sampling!r}")
-    return _BIAS[sampling]
 
 
 @dataclass(frozen=True)
@@ -273,63 +265,6 @@ def reliability_target(time: float) -> Target:
     return Target(Kind.FAILED, float(np.log(time)))
 
 
-@lru_cache(maxsize=4)
-def compact(sample: Sample) -> Batch:
-    """The sample as a batch fit for searches, made once however many models ask."""
-    return Batch.of(sample.collapsed()).compressed()
-
-
-@quiet
-def _solve_known(family: Family, sample: Sample, name: str, value: float) -> Solution:
-    """The maximum with the shape or the scale held at a value."""
-    if name not in family.names or family.size == 1:
-        raise InputError(f"the {family.label} has no {name} that could be held while the rest is fitted")
-    data = Batch.of(sample.collapsed())
-    for blocked, reason in obstacles(family, data)[:2]:
-        if blocked[0]:
-            raise NoEstimateError(reason)
-    centre = np.exp(data.extreme(("exact", "right", "left", "interval"), family.sign >= 0)[0])
-    guess = {"scale": centre, "alpha": 1.0, "q": 0.0, "shape": family.axes[0].limits[0] + 1}
-    theta = coordinates(family, {n: guess[n] for n in family.names} | {name: value})
-    if name == "shape":
-        theta[0] = np.log(centre)
-    starts = np.tile(theta, (max(len(family.grid), 1), 1))
-    starts[:, 2:] = np.reshape(family.grid, (len(starts), -1))
-    target = Target(Kind.SCALE) if name == "scale" else Target(Kind.AXIS, 1)
-    kind, at = np.full(len(starts), target.kind), np.full(len(starts), target.at)
-    profile = Profile(family, compact(sample), kind, at, np.zeros(family.size, dtype=bool))
-    found, summit = profile.best(profile.value(np.tile(theta, (len(starts), 1))), starts, tolerance=1e-11)
-    best = int(summit.value.argmax())
-    low, high = family.bounds
-    theta = found[best]
-    if not summit.converged[best] or not low[1] < theta[1] < high[1]:
-        raise NoEstimateError(f"With the {name} held at {value:g}, the likelihood has no peak.")
-    top = float(loglik(family, theta[None], data)[0])
-    if family.grid and summit.value[-1] >= summit.value[best] - 1e-7 and found[-1, 2] >= high[2]:
-        theta = found[-1]
-    if family.grid and not low[2] + 1e-3 < theta[2] < high[2]:
-        return Solution(theta, top, "boundary", f"The likelihood is highest at a limit of {family.names[2]}.")
-    return Solution(theta, top)
-
-
-def posed(sample: Sample, model: str, sampling: str) -> tuple[Sample, Family]:
-    """The rows and the family whose likelihood a design calls for."""
-    family = family_named(model)
-    if not bias_of(sampling):
-        return sample, family
-    if model not in PARENTS:
-        raise InputError(f"with {sampling} sampling, the model must be one of {', '.join(PARENTS)}")
-    family = weighted(model, bias_of(sampling), sampling == "prevalent-cohort")
-    if family.prevalent and sample.left.any():
-        raise NoEstimateError(
-            "A prevalent cohort's likelihood has no maximum with left-censored times: give each such "
-            "unit its age at recruitment as `entry`."
-        )
-    if family.prevalent and sample.truncated:  # this likelihood is not conditional on entry
-        sample = Sample(sample.lower, sample.upper, sample.count)
-    return sample, family
-
-
 def fit(
     x: Times,
     model: str = "weibull",
@@ -353,7 +288,7 @@ def fit(
             "give the shape or the scale, not both; distribution() makes a law that is fully known"
         )
     solution = (
-        _solve_known(family, sample, *next(iter(known.items()))) if known else solve(family, Batch.of(sample))
+        solve_known(family, sample, *next(iter(known.items()))) if known else solve(family, Batch.of(sample))
     )
     if not abs(family.log_scale(solution.theta)) < 700:
         raise NoEstimateError("The likelihood peaks at a scale too extreme to be written as a number.")

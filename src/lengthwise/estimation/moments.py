@@ -6,7 +6,7 @@ from lengthwise.distributions import PAPER_MODELS, Family, family_named, quiet
 from lengthwise.distributions.families import coordinates
 from lengthwise.distributions.special import bisect
 from lengthwise.errors import InputError, NoEstimateError
-from lengthwise.estimation.fit import compact
+from lengthwise.estimation.batch import compact
 from lengthwise.estimation.likelihood import loglik
 from lengthwise.results import Summary
 from lengthwise.sample import Array, Sample, Times

@@ -11,7 +11,8 @@ from lengthwise.distributions import quiet
 from lengthwise.errors import InputError, NoEstimateError
 from lengthwise.estimation import npmle
 from lengthwise.estimation.batch import COMPRESS_ABOVE, Batch
-from lengthwise.estimation.fit import Interval, bias_of
+from lengthwise.estimation.fit import Interval
+from lengthwise.estimation.sampling import bias_of
 from lengthwise.sample import Array, Sample, Times
 from lengthwise.streams import stream
 

@@ -68,8 +68,9 @@ def _fitting(results: Results) -> list[Block]:
         _prose(
             "With $k$ parameters and $n$ units, AIC is $2 k - 2 ell$, BIC is $k ln n - 2 ell$, and AICc adds "
             "$2 k (k + 1) \\/ (n - k - 1)$ to AIC. A fit at a limit of its model, or with three parameters "
-            "and fewer than ten events, is chosen only if there is no other. Standard errors come from the "
-            "observed information."
+            "and fewer than ten events, is chosen only if there is no other. Where the leading model’s "
+            "median lies far beyond the data, a tie in AIC goes to the shortest B10. Standard errors come "
+            "from the observed information."
         ),
         _prose(
             "Intervals come from the profile likelihood. With one or two parameters, the signed root $r$ "
@@ -97,6 +98,8 @@ def _goodness(results: Results) -> list[Block]:
             "Tables of these statistics give p-values that are far too large once parameters are "
             "estimated. So $B$ samples are simulated from each fit, recorded as the data were, and fitted "
             "afresh. If $m$ of them do as badly as the data, $p = (1 + m) \\/ (1 + B)$."
+            + " With late entry, both curves are compared from the age by which a tenth of the units had "
+            "entered." * bool(results.data.late_entries)
         ),
     ]
 

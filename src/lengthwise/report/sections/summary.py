@@ -4,7 +4,15 @@ from lengthwise.report import bias_findings, cells, findings
 from lengthwise.report.document import Block, Callout, Card, Cards, Cell, Facts, Paragraph
 from lengthwise.report.numbers import given, level, probability
 from lengthwise.report.sections import Drawn, wide
-from lengthwise.report.standing import cautions, headline_life, label, leading, of_sample, sample_life
+from lengthwise.report.standing import (
+    cautions,
+    headline_life,
+    label,
+    leading,
+    of_sample,
+    population_life,
+    sample_life,
+)
 from lengthwise.results import Results
 from lengthwise.results.base import Estimate
 from lengthwise.results.models import Fitted
@@ -13,12 +21,15 @@ _MEANINGS = {"B10": "B10 life: 10% end by", "Median": "Median life: half end by"
 _POPULATION = {"B10": "Population B10: 10% end by", "Median": "Population median", "Mean": "Population mean"}
 
 
-def _card(results: Results, title: str, cell: Cell, e: Estimate, unit: str, naive: Estimate | None) -> Card:
+def _card(
+    results: Results, title: str, cell: Cell, e: Estimate, unit: str, beside: dict[str, Estimate]
+) -> Card:
     lines = [f"{level(results.confidence)} interval: {cell.detail}"] if cell.detail else []
     if e.extrapolated and e.estimate is not None:
         lines.append("† Extrapolation: far outside the data")
-    if naive and naive.estimate is not None:
-        lines.append(f"Ignoring the bias: {cells.estimate(naive).text}")
+    for name, other in beside.items():
+        if other.estimate is not None:
+            lines.append(f"{name}: {cells.estimate(other).text}")
     return Card(title, cell.text, "" if e.estimate is None else unit, lines)
 
 
@@ -40,7 +51,7 @@ def _reliability_cards(results: Results, fit: Fitted) -> list[Card]:
     chosen = reached if len(reached) <= 3 else [reached[0], reached[len(reached) // 2], reached[-1]]
     titles = [f"Reliability at {cells.with_unit(given(r.time), results)}" for r in chosen]
     return [
-        _card(results, title, cells.estimate(r, probability), r, "", None)
+        _card(results, title, cells.estimate(r, probability), r, "", {})
         for title, r in zip(titles, chosen, strict=True)
     ]
 
@@ -62,12 +73,14 @@ def _figures(results: Results) -> list[Block]:
         notes.append(f"Its lives are extrapolations (†), and not to be planned on: {'; '.join(words)}.")
     else:
         titles, unit = _POPULATION if results.population else _MEANINGS, results.unit or ""
-        cards = [
-            _card(results, titles[name], cells.estimate(e, missing=missing[name]), e, unit, naive.get(name))
-            for name, e in lives.items()
-        ]
+        free = population_life(results, None) if model else None
+        others = {"With no model": cells.lives(free) if free else {}, "Ignoring the bias": naive}
         notes.append(naive_source)
         for name, e in lives.items():
+            beside = {kind: found[name] for kind, found in others.items() if found}
+            cards.append(
+                _card(results, titles[name], cells.estimate(e, missing=missing[name]), e, unit, beside)
+            )
             if e.note:
                 notes.append(e.note if name.lower() in e.note.lower() else f"{name}: {e.note}")
     return [Cards(cards), Paragraph(" ".join(filter(None, notes)), small=True)]

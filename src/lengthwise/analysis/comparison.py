@@ -1,0 +1,55 @@
+"""The groups of a dataset, compared."""
+
+from contextlib import suppress
+
+from lengthwise.checks import groups
+from lengthwise.errors import NoEstimateError
+from lengthwise.estimation.fit import Fit, fit
+from lengthwise.results.checks import Comparison
+from lengthwise.sample import Sample
+
+
+def compare(samples: dict[str, Sample], fits: dict[str, dict[str, Fit | str]], sampling: str) -> Comparison:
+    """From each group's rows, and its fits or the reasons why there are none."""
+    notes, log_rank = [], None
+    try:
+        log_rank = groups.log_rank(list(samples.values()))
+    except NoEstimateError as error:
+        notes.append(str(error))
+    if any((s.left | s.interval).any() for s in samples.values()):
+        notes.append(
+            "The log-rank test is Finkelstein's, which assumes that all groups were inspected alike."
+        )
+
+    candidates: dict[str, dict[str, Fit]] = {}
+    for label, models in fits.items():
+        for name, each in models.items():
+            if isinstance(each, Fit) and each.family.size < 3:
+                candidates.setdefault(name, {})[label] = each
+    # Among the models that fit every group with a spread of its own, the lowest AIC over those groups.
+    usable = {
+        label for found in candidates.values() for label, each in found.items() if each.family.size == 2
+    }
+    usable = usable or {label for found in candidates.values() for label in found}
+    covering = {
+        name: [each for label, each in found.items() if label in usable]
+        for name, found in candidates.items()
+        if usable <= set(found)
+    }
+    model = min(covering, key=lambda name: sum(each.aic for each in covering[name]), default=None)
+    ratio = None
+    if model is None or len(usable) < 2:
+        notes.append("The likelihood-ratio test needs one model that fits at least two groups.")
+    else:
+        with suppress(NoEstimateError):
+            together = fit(groups.pooled([each.sample for each in covering[model]]), model, sampling=sampling)
+            ratio = groups.likelihood_ratio(covering[model], together)
+        if left_out := [label for label in samples if label not in usable]:
+            notes.append(f"The likelihood-ratio test leaves out groups with no fit: {', '.join(left_out)}.")
+        if min(each.sample.events for each in covering[model]) < 10:
+            notes.append(
+                "A group has fewer than 10 events, so these p-values are approximate and may be too small."
+            )
+    return Comparison.model_validate(
+        {"model": model, "log_rank": log_rank, "likelihood_ratio": ratio, "notes": notes}
+    )
