@@ -1,6 +1,6 @@
 """Do the p-values and intervals mean what they say? Prints the tables of docs/calibration.md.
 
-python benchmarks/calibration.py [intervals] [population] [goodness] [bias] [power] [--samples N]
+python benchmarks/calibration.py [intervals] [population] [goodness] [designs] [bias] [power] [--samples N]
 """
 
 import argparse
@@ -62,6 +62,13 @@ def draw(model: str, kind: str, n: int, rng: np.random.Generator) -> Sample:
     if kind == "rounded":  # to a quarter of the median, never to zero, and with no sidecar to say so
         step = law.median() / 4
         return Sample(np.maximum(np.round(lives / step), 1) * step)
+    if kind == "inspected":  # each unit on a timetable of its own
+        gap = law.median() * rng.uniform(0.25, 0.75, n)
+        start = lives - gap * rng.random(n)
+        return Sample(start.clip(0), start + gap)
+    if kind == "late entry":
+        entry = rng.uniform(0, law.median(), n)
+        return Sample(law.isf(law.sf(entry) * rng.random(n)), entry=entry)
     return Sample(lives)
 
 
@@ -178,6 +185,12 @@ PARTS = {
         (93.5, 96.5),
     ),
     "goodness": (goodness, list(product(PAPER, KINDS, SIZES)), ["KS", "CvM", "AD"], (3.5, 6.5)),
+    "designs": (
+        goodness,
+        list(product(PAPER[:1], ["inspected", "late entry"], SIZES[1:])),
+        ["KS", "CvM", "AD"],
+        (3.5, 6.5),
+    ),
     "bias": (bias, list(product(PAPER[0:3:2], KINDS, SIZES)), ["rejected"], (3.5, 6.5)),
     "power": (
         power,

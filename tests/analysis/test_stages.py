@@ -111,3 +111,12 @@ def test_a_tie_far_beyond_the_data_goes_to_the_most_cautious_model():
     results = run(sample, models=("weibull", "inverse-weibull", "lognormal"))
     assert min(results.models, key=lambda name: results.models[name].aic) == "inverse-weibull"
     assert results.best == "weibull"
+
+
+def test_a_mean_that_lies_largely_beyond_the_data_is_marked():
+    # Exponential with mean 100: the share of the mean that is lived after the study is exp(-end / 100).
+    lives = distribution("exponential", scale=100).ppf((np.arange(200) + 0.5) / 200)
+    for end, marked in ((100, True), (200, False)):
+        sample = Sample.right_censored(np.minimum(lives, end), lives < end)
+        life = run(sample, models=("exponential",)).models["exponential"].life
+        assert (life.median.extrapolated, life.mean.extrapolated) == (False, marked)

@@ -160,3 +160,12 @@ def test_replicates_of_a_test_stopped_at_a_failure_follow_its_order_statistics()
     for rank in (1, 8):  # F at the rth of n lives is Beta(r, n + 1 - r)
         shares = fitted.distribution.cdf(np.exp(batch.exact.y[:, rank - 1]))
         assert stats.kstest(shares, stats.beta(rank, 21 - rank).cdf).pvalue > 0.01
+
+
+def test_the_last_gap_of_a_randomly_censored_sample_is_not_too_long_in_replicates():
+    # Events and censorings both come at rate 1, so a lone last unit is watched for a mean time of 1/2.
+    times = np.cumsum(1 / (2 * np.arange(100, 0, -1)))
+    sample = Sample.right_censored(times, np.arange(100) % 2 == 0)
+    batch = next(study_of(sample, 0).replicates(distribution("exponential", scale=1), 800, "test"))
+    gaps = np.exp(batch.right.y[:, -1]) - np.exp(batch.exact.y[:, -1])
+    assert gaps.mean() == pytest.approx(0.5, abs=0.06)  # three standard errors

@@ -57,8 +57,8 @@ def _estimates(fitted: Fit, times: list[float]) -> tuple[dict[str, Any], Life]:
     b10, median, mean = found[len(names) : len(names) + 3]
     law = fitted.distribution
     absent = bool(np.isinf(law.log_moment(1)))
-    # A mean is extrapolated too when most of it comes from lives longer than any seen.
-    unseen = not absent and float(law.sf(span.last) * law.mean_residual_life(span.last)) > mean.estimate / 2
+    # A mean is extrapolated too when over a quarter of it is time lived beyond the ages seen.
+    unseen = not absent and float(law.sf(span.last) * law.mean_residual_life(span.last)) > mean.estimate / 4
     note = "The mean does not exist: this law's upper tail is too heavy." if absent else None
 
     def life(interval: Interval, note: str | None = None, far: bool = False) -> Estimate:

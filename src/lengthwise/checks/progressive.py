@@ -4,6 +4,10 @@ In the model's cumulative hazard, the total time on test from one event to the n
 exponential, whatever the censoring. A replicate draws those totals afresh, and each censoring keeps
 its relative place between its two events. Every replicate then has the data's Kaplan-Meier levels.
 In small samples this holds the tests' level; replicates censored at fixed times reject too seldom.
+
+Among the last few units at risk, one step of the curve matters, and so does the fact that a gap with
+more censorings in it tends to be longer. There each observation gets a spacing of its own, at the
+local rate of events and censorings together.
 """
 
 import numpy as np
@@ -12,7 +16,10 @@ from numpy.typing import NDArray
 from lengthwise.checks.simulator import InverseHazard
 from lengthwise.distributions import Distribution, quiet
 from lengthwise.estimation.batch import Batch, Block
-from lengthwise.sample import Sample
+from lengthwise.sample import Array, Sample
+
+FEW = 0.7
+"""Units at risk are few below this times the root of the sample's size."""
 
 
 class Progressive:
@@ -29,10 +36,22 @@ class Progressive:
         on_test = np.diff(cumulative, prepend=0.0).clip(0) * at_risk
         total = np.bincount(self.gap, on_test)[self.gap]
         self.share = np.where(total > 0, on_test / total, self.event) / at_risk
+        self.source = self.gap.copy()
+        """Which of a replicate's exponentials each row takes its share of."""
+        self._separate_the_tail(at_risk)
         self.inverse = InverseHazard(law)
+
+    def _separate_the_tail(self, at_risk: Array) -> None:
+        few = FEW * np.sqrt(at_risk[0])
+        # Units censored together were stopped by the calendar, not at a rate.
+        together = np.bincount(self.gap, self.count > 1)[self.gap] > 0
+        tail = (at_risk[np.searchsorted(self.gap, self.gap)] <= few) & ~together
+        late = self.event[at_risk <= 3 * few]
+        self.share[tail] = (late.sum() + 0.5) / (len(late) + 0.5) / at_risk[tail]
+        self.source[tail] = self.gap[-1] + 1 + np.arange(tail.sum())
 
     @quiet
     def draw(self, rows: int, rng: np.random.Generator) -> Batch:
-        totals = rng.standard_exponential((rows, self.gap[-1] + 1))
-        y = self.inverse(np.cumsum(totals[:, self.gap] * self.share, axis=1))
+        totals = rng.standard_exponential((rows, self.source.max() + 1))
+        y = self.inverse(np.cumsum(totals[:, self.source] * self.share, axis=1))
         return Batch(Block(y[:, self.event]), Block(y[:, ~self.event], self.count[None, ~self.event]))
