@@ -24,7 +24,8 @@ d$upper[is.infinite(d$upper)] <- NA
 life <- Surv(d$lower, d$upper, type = "interval2")
 for (law in c("weibull", "lognormal")) {
   f <- survreg(life ~ 1, weights = d$count, dist = law, rel.tolerance = 1e-13)
-  cat(sprintf("%.15g", c(if (law == "weibull") 1 / f$scale else f$scale, exp(coef(f)), f$loglik[1])), fill = TRUE)
+  shape <- if (law == "weibull") 1 / f$scale else f$scale
+  cat(sprintf("%.15g", c(shape, exp(coef(f)), f$loglik[1])), fill = TRUE)
 }
 """
 KINDS = {

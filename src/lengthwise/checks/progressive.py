@@ -36,7 +36,7 @@ class Progressive:
         on_test = np.diff(cumulative, prepend=0.0).clip(0) * at_risk
         total = np.bincount(self.gap, on_test)[self.gap]
         self.share = np.where(total > 0, on_test / total, self.event) / at_risk
-        self.source = self.gap.copy()
+        self.source: NDArray[np.intp] = self.gap.copy()
         """Which of a replicate's exponentials each row takes its share of."""
         self._separate_the_tail(at_risk)
         self.inverse = InverseHazard(law)
