@@ -21,6 +21,8 @@ class Sample:
     `group` gives each row a label.
     """
 
+    _is_collapsed = False
+
     def __init__(
         self,
         lower: ArrayLike,
@@ -104,7 +106,7 @@ class Sample:
 
     def collapsed(self) -> "Sample":
         """The same units, ungrouped, in sorted and distinct rows: free of row order and of repeats."""
-        return self._collapsed
+        return self if self._is_collapsed else self._collapsed
 
     @cached_property
     def _collapsed(self) -> "Sample":
@@ -113,7 +115,7 @@ class Sample:
         first = np.flatnonzero(np.r_[True, (rows[:, 1:] != rows[:, :-1]).any(axis=0)])
         lower, upper, entry = rows[:, first]
         result = Sample(lower, upper, np.add.reduceat(self.count[order], first), entry)
-        result.__dict__["_collapsed"] = result
+        result._is_collapsed = True
         return result
 
     def groups(self) -> dict[str, "Sample"]:

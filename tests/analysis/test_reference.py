@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from in_process import analyse
 
 from lengthwise import Sample
-from lengthwise.analysis import analyse
 from lengthwise.settings import Settings
 
 REFERENCE = json.loads((Path(__file__).parent / "reference.json").read_text())

@@ -2,9 +2,10 @@ import json
 
 import numpy as np
 import pytest
+from in_process import analyse
 
 from lengthwise import Sample, distribution, fit
-from lengthwise.analysis import analyse, fits, goodness
+from lengthwise.analysis import fits, goodness
 from lengthwise.checks.groups import pooled
 from lengthwise.settings import Settings
 

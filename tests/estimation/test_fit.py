@@ -244,7 +244,7 @@ def test_a_known_scale_matches_a_direct_search(observed, model):
         return -direct_loglik(PEERS[model](shape, 30), sample)
 
     shape = optimize.minimize_scalar(
-        loss, bounds=(1.001 if "biased-inverse" in model else 0.1, 9), options={"xatol": 1e-9}
+        loss, bounds=(1.001 if "biased-inverse" in model else 0.1, 5), options={"xatol": 1e-9}
     ).x
     found = fit(sample, model, scale=30).parameter("shape")
     assert found.estimate == pytest.approx(shape, rel=1e-6)

@@ -8,10 +8,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from in_process import analyse
 from pypdf import PdfReader
 from scipy import stats
 
-from lengthwise.analysis import analyse, fits
+from lengthwise.analysis import fits
 from lengthwise.report import dataset, figures
 from lengthwise.results import Data, Results
 from lengthwise.results.plots import Plots

@@ -186,7 +186,7 @@ class Distribution:
         # Far into a light tail that difference cancels. There S(t e^(sigma v)) e^(sigma v) falls
         # almost exponentially in v, which suits Gauss-Laguerre; farther still, exactly so.
         rate = hazard - self.sigma
-        nodes, weights = special.roots_laguerre(40)
+        nodes, weights = np.polynomial.laguerre.laggauss(40)
         v = nodes / rate[..., None]
         drop = self.standard.upper(w[..., None] + v)[0] - log_sf[..., None] + self.sigma * v
         factor = np.where(log_sf < -1e8, 1.0, np.sum(weights * np.exp(drop + nodes), axis=-1))

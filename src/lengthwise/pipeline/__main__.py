@@ -5,6 +5,7 @@ STAGE.failure and empty outputs instead. Later stages pass the emptiness on, and
 """
 
 import argparse
+import gc
 import os
 import signal
 import sys
@@ -22,6 +23,7 @@ _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", 
 
 
 def main() -> None:
+    gc.set_threshold(200_000)  # half of a small job is imports, whose objects are never garbage
     parser = argparse.ArgumentParser()
     parser.add_argument("stage")
     parser.add_argument("--input", type=Path, nargs="+", required=True)
