@@ -8,7 +8,7 @@ import os
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
@@ -201,38 +201,36 @@ PARTS = {
 }
 
 
+def row(part: str, samples: int, cell: Cell) -> str:
+    """Among hundreds of figures a few miss by chance, so a cell that misses gets five times the samples."""
+    measure, _, _, (low, high) = PARTS[part]
+    for size in (samples, 5 * samples):
+        rows = measure(cell, size)
+        rates, errors = 100 * rows.mean(axis=0), 100 * rows.std(axis=0) / np.sqrt(size)
+        marks = ["" if low <= round(rate, 1) <= high else "**" for rate in rates]
+        if not any(marks):
+            break
+    texts = [f"{m}{rate:.1f}{m} ± {error:.1f}" for m, rate, error in zip(marks, rates, errors, strict=True)]
+    return "| " + " | ".join([*map(str, cell), f"{size:,}", *texts]) + " |"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(PARTS))
     parser.add_argument("--samples", type=int, default=2000, help="in each cell")
-    parser.add_argument("--only", default="", help="the cells whose 'model kind n' holds this text")
+    parser.add_argument("--only", default="", help="the cells with these words, such as 'weibull rounded 23'")
     parser.add_argument("--jobs", type=int, default=os.cpu_count())
     options = parser.parse_args()
     with ProcessPoolExecutor(options.jobs) as pool:
         for part in options.parts:
-            measure, cells, columns, (low, high) = PARTS[part]
-            cells = sorted(
-                (c for c in cells if options.only in " ".join(map(str, c))),
-                key=lambda c: list(TRUTH).index(c[0]),
-            )
-            print(f"\n{part}: percent ± its Monte Carlo error, {options.samples} samples a cell\n")
-            print(
-                "| "
-                + " | ".join(["True model", "Data", "n", *columns])
-                + " |\n"
-                + "|---" * (3 + len(columns))
-                + "|"
-            )
-            for cell, rows in zip(
-                cells, pool.map(measure, cells, [options.samples] * len(cells)), strict=True
-            ):
-                rates, errors = 100 * rows.mean(axis=0), 100 * rows.std(axis=0) / np.sqrt(len(rows))
-                marks = ["" if low <= round(rate, 1) <= high else "**" for rate in rates]
-                texts = [
-                    f"{m}{rate:.1f}{m} ± {error:.1f}"
-                    for m, rate, error in zip(marks, rates, errors, strict=True)
-                ]
-                print("| " + " | ".join([*map(str, cell), *texts]) + " |", flush=True)
+            _, cells, columns, _ = PARTS[part]
+            cells = [c for c in cells if set(options.only.split()) <= set(" ".join(map(str, c)).split())]
+            cells.sort(key=lambda c: list(TRUTH).index(c[0]))
+            header = ["True model", "Data", "n", "Samples", *columns]
+            print(f"\n{part}: percent ± its Monte Carlo error\n")
+            print("| " + " | ".join(header) + " |\n" + "|---" * len(header) + "|")
+            for line in pool.map(partial(row, part, options.samples), cells):
+                print(line, flush=True)
 
 
 if __name__ == "__main__":

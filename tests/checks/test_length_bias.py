@@ -7,6 +7,8 @@ from lengthwise import (
     Sample,
     distribution,
     exponent_test,
+    fit,
+    goodness_of_fit,
     known_parent_test,
     length_bias_test,
 )
@@ -118,3 +120,17 @@ def test_the_known_parent_test_is_a_test_of_the_sum_of_logs(parent, peer, sign):
 def test_a_weight_that_cannot_be_normalised_is_refused():
     with pytest.raises(NoEstimateError, match="below its shape"):
         known_parent_test([1, 2], "inverse-weibull", shape=1, scale=1)
+
+
+def test_censored_replicates_of_the_ratio_match_a_simulation_of_the_design():
+    # A test stopped at age 1. The reference simulates that design with scipy, from the fitted parent.
+    def stopped(lives):
+        return Sample.right_censored(np.minimum(lives, 1), lives < 1)
+
+    sample = stopped(np.random.default_rng(0).weibull(1.5, 40))
+    law = stats.weibull_min(fit(sample).parameters["shape"], scale=fit(sample).parameters["scale"])
+    again = [stopped(lives) for lives in law.rvs((100, 40), random_state=1)]
+    ratios = [2 * (fit(x, "length-biased-weibull").loglik - fit(x).loglik) for x in again]
+    test = length_bias_test(sample, replicates=499)
+    assert stats.ks_2samp(test.under_unbiased, ratios).pvalue > 0.01
+    assert test.ad_p_unbiased == goodness_of_fit(fit(sample), 499).ad.p

@@ -162,10 +162,14 @@ class _Part:
         except NoEstimateError as error:
             return Population(status="no-fit", reason=str(error))
         self.population_curve = curve
+        life = describe.curve_life(curve)
+        note = life.mean.note or "The mean's interval is too narrow if very short lives were missed."
         return Population(
             status="ok",
             reliability=describe.curve_reliability(curve, times),
-            **dict(describe.curve_life(curve)),
+            b10=life.b10,
+            median=life.median,
+            mean=life.mean.model_copy(update={"note": note}),
         )
 
     def _nonparametric(self, times: list[float], detail: bool) -> Nonparametric:

@@ -1,6 +1,8 @@
 """Goodness of fit by the parametric bootstrap."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,6 +10,7 @@ from lengthwise.checks.distances import distances
 from lengthwise.checks.study import Study, p_value, study_of
 from lengthwise.distributions import Family
 from lengthwise.errors import InputError, NoEstimateError
+from lengthwise.estimation.batch import Batch
 from lengthwise.estimation.fit import Fit
 from lengthwise.estimation.search import Solution, refit
 from lengthwise.sample import Array
@@ -29,40 +32,43 @@ class GoodnessOfFit:
     notes: list[str]
 
 
-def bootstrap(
-    study: Study,
-    family: Family,
-    solution: Solution,
-    replicates: int,
-    rival: tuple[Family, Solution] | None = None,
-) -> tuple[GoodnessOfFit, Array]:
-    """The three tests, and by how much a rival family's log-likelihood is higher on each replicate."""
-    simulated, gains = [], [np.empty(0)]
-    for batch in study.replicates(family.law(solution.theta), replicates, family.name):
+class Refitted(NamedTuple):
+    data: Batch
+    theta: Array
+    loglik: Array
+
+
+def refitted(
+    study: Study, family: Family, solution: Solution, replicates: int, keep_order: bool = True
+) -> Iterator[Refitted]:
+    """Replicates from a fit, each fitted afresh, without those that have no fit."""
+    found = False
+    for batch in study.replicates(family.law(solution.theta), replicates, family.name, keep_order):
         theta, value = refit(family, batch, solution)
-        fitted = np.flatnonzero(np.isfinite(value))
-        if not len(fitted):
-            continue
-        if len(fitted) < len(batch):
-            batch = batch.take(fitted)
-        simulated.append(distances(family, theta[fitted], batch))
-        if rival:
-            gains.append(refit(rival[0], batch, rival[1])[1] - value[fitted])
-    if not simulated:
+        rows = np.flatnonzero(np.isfinite(value))
+        if len(rows):
+            found = True
+            yield Refitted(batch if len(rows) == len(batch) else batch.take(rows), theta[rows], value[rows])
+    if not found:
         raise NoEstimateError("No replicate could be fitted.")
-    statistics, gain = np.concatenate(simulated), np.concatenate(gains)
+
+
+def bootstrap(
+    study: Study, family: Family, solution: Solution, batches: Iterable[Refitted], replicates: int
+) -> GoodnessOfFit:
+    statistics = np.concatenate([distances(family, each.theta, each.data) for each in batches])
     statistics[:, 0] /= np.sqrt(study.growth)
     observed = study.distances(family, solution)
     tests = [
         Test(float(seen), p_value(column, seen)) for seen, column in zip(observed, statistics.T, strict=True)
     ]
-    result = GoodnessOfFit(tests[0], tests[1], tests[2], len(statistics), study.notes)
+    result = GoodnessOfFit(tests[0], tests[1], tests[2], len(statistics), study.notes())
     if len(statistics) < replicates:
         note = (
             f"{replicates - len(statistics):,} of {replicates:,} replicates had no fit and are not counted."
         )
         result = replace(result, notes=[*result.notes, note])
-    return result, gain[np.isfinite(gain)]
+    return result
 
 
 def goodness_of_fit(fit: Fit, replicates: int = 1999, seed: int = 0) -> GoodnessOfFit:
@@ -70,4 +76,5 @@ def goodness_of_fit(fit: Fit, replicates: int = 1999, seed: int = 0) -> Goodness
     if fit.known:
         raise InputError("goodness_of_fit takes a fit with all its parameters estimated")
     study = study_of(fit.sample, seed, fit.family.prevalent).facing(fit.family)
-    return bootstrap(study, fit.family, study.solution(fit), replicates)[0]
+    truth = study, fit.family, study.solution(fit)
+    return bootstrap(*truth, refitted(*truth, replicates), replicates)

@@ -57,7 +57,10 @@ def known_parent_test(
     for family, theta in zip(families, thetas, strict=True):
         law = family.law(theta)
         values = np.concatenate(
-            [statistic(b) for b in study.replicates(law, replicates, f"known {family.name}", fitted=False)]
+            [
+                statistic(b)
+                for b in study.replicates(law, replicates, f"known {family.name}", keep_order=False)
+            ]
         )
         if study.growth > 1:
             data, growth = study.expected(law)

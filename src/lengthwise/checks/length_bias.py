@@ -1,11 +1,13 @@
 """The likelihood-ratio test of a parent against its length-biased version."""
 
+from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
-from lengthwise.checks.goodness import bootstrap
+from lengthwise.checks.goodness import Refitted, bootstrap, refitted
 from lengthwise.checks.study import Study, p_value, study_of
 from lengthwise.distributions import Family
 from lengthwise.errors import InputError
@@ -66,7 +68,21 @@ def _null(
     study: Study, truth: tuple[Family, Solution], rival: tuple[Family, Solution], replicates: int
 ) -> tuple[float, Array]:
     """The Anderson-Darling p-value of `truth`, and twice the rival's gain on samples from it."""
-    tests, gains = bootstrap(study, *truth, replicates, rival)
+    parts: list[Array] = []
+
+    def compared() -> Iterator[Refitted]:
+        for each in refitted(study, *truth, replicates, keep_order=False):
+            parts.append(refit(rival[0], each.data, rival[1])[1] - each.loglik)
+            yield each
+
+    # One set of replicates serves both tests, unless the test of fit keeps the order of events and
+    # censorings. The likelihood ratio must not: it would reject a true parent up to 9% of the time.
+    batches = compared()
+    if study.progressive:
+        deque(batches, maxlen=0)
+        batches = refitted(study, *truth, replicates)
+    tests, gains = bootstrap(study, *truth, batches, replicates), np.concatenate(parts)
+    gains = gains[np.isfinite(gains)]
     if study.growth > 1:
         data, growth = study.expected(truth[0].law(truth[1].theta))
         own, other = (refit(family, data.compressed(), near)[1][0] for family, near in (truth, rival))
@@ -90,7 +106,7 @@ def compare(parent: Fit, biased: Fit, replicates: int, seed: int, significance: 
         ad_unbiased,
         ad_biased,
         min(len(under_unbiased), len(against_biased)),
-        study.notes,
+        study.notes(keep_order=False),
         under_unbiased,
         -against_biased,
     )

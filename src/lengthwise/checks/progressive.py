@@ -39,7 +39,7 @@ class Progressive:
         self.source: NDArray[np.intp] = self.gap.copy()
         """Which of a replicate's exponentials each row takes its share of."""
         self._separate_the_tail(at_risk)
-        self.inverse = InverseHazard(law)
+        self.inverse: InverseHazard = InverseHazard(law)
 
     def _separate_the_tail(self, at_risk: Array) -> None:
         few = FEW * np.sqrt(at_risk[0])

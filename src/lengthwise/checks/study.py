@@ -99,12 +99,14 @@ class Study:
         plain = set(self.batch.blocks) == {"exact", "right"} and not (self.rounding or self.prevalent)
         return plain and sample.events <= MOST_EVENTS and len(sample.lower) <= 2 * MOST_EVENTS
 
-    def replicates(self, law: Distribution, count: int, task: str, fitted: bool = True) -> Iterator[Batch]:
-        """`count` samples from the law, in batches. `fitted` says that the law was fitted to this sample."""
+    def replicates(
+        self, law: Distribution, count: int, task: str, keep_order: bool = True
+    ) -> Iterator[Batch]:
+        """`count` samples from the law, in batches. `keep_order` suits only a law fitted to this sample."""
         if not isinstance(count, int | np.integer) or count < 1:
             raise InputError(f"replicates must be a whole number, at least 1, not {count!r}")
         rng, design = stream(self.seed, "replicates", task), self.design
-        if fitted and self.progressive:
+        if keep_order and self.progressive:
             simulator: Progressive | Simulator = Progressive(self.recorded, law)
             width = len(self.recorded.lower)
         else:
@@ -118,15 +120,14 @@ class Study:
         design = self._design(100_000)
         return Simulator(design, law).expected(stream(self.seed, "expected")), self.sample.n / design.units
 
-    @property
-    def notes(self) -> list[str]:
+    def notes(self, keep_order: bool = True) -> list[str]:
         sample, notes = self.recorded, []
         if self.prevalent and not sample.complete:
             notes.append(
                 "The fit is measured against Vardi's curve. Replicates are recruited at a random point of "
                 "life and followed for an exponential time that censors the same share as in the data."
             )
-        elif self.progressive:
+        elif keep_order and self.progressive:
             notes.append(
                 "Replicates are censored as the data were: they keep the order of events and censorings."
             )
