@@ -7,7 +7,8 @@ In small samples this holds the tests' level; replicates censored at fixed times
 
 Among the last few units at risk, one step of the curve matters, and so does the fact that a gap with
 more censorings in it tends to be longer. There each observation gets a spacing of its own, at the
-local rate of events and censorings together.
+local rate of events and censorings together. The events' share of that rate rests on few
+observations, so each replicate draws it from its beta posterior.
 """
 
 import numpy as np
@@ -47,11 +48,14 @@ class Progressive:
         together = np.bincount(self.gap, self.count > 1)[self.gap] > 0
         tail = (at_risk[np.searchsorted(self.gap, self.gap)] <= few) & ~together
         late = self.event[at_risk <= 3 * few]
-        self.share[tail] = (late.sum() + 0.5) / (len(late) + 0.5) / at_risk[tail]
+        self.tail, self.odds = tail, (late.sum() + 0.5, len(late) - late.sum() + 1e-9)
+        self.share[tail] = 1 / at_risk[tail]
         self.source[tail] = self.gap[-1] + 1 + np.arange(tail.sum())
 
     @quiet
     def draw(self, rows: int, rng: np.random.Generator) -> Batch:
         totals = rng.standard_exponential((rows, self.source.max() + 1))
-        y = self.inverse(np.cumsum(totals[:, self.source] * self.share, axis=1))
+        steps = totals[:, self.source] * self.share
+        steps[:, self.tail] *= rng.beta(*self.odds, (rows, 1))
+        y = self.inverse(np.cumsum(steps, axis=1))
         return Batch(Block(y[:, self.event]), Block(y[:, ~self.event], self.count[None, ~self.event]))
