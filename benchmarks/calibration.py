@@ -189,7 +189,7 @@ PARTS = {
         goodness,
         list(product(PAPER[:1], ["inspected", "late entry"], SIZES[1:])),
         ["KS", "CvM", "AD"],
-        (0, 6.5),
+        (3.5, 6.5),
     ),
     "bias": (bias, list(product(PAPER[0:3:2], KINDS, SIZES)), ["rejected"], (3.5, 6.5)),
     "power": (
