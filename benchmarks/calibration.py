@@ -56,12 +56,11 @@ def censoring_factor(model: str) -> float:
 def draw(model: str, kind: str, n: int, rng: np.random.Generator) -> Sample:
     law = law_of(model)
     lives = law.rvs(n, rng)
-    if kind == "censored":
-        ends = law.rvs(n, rng) * censoring_factor(model)
-        return Sample.right_censored(np.minimum(lives, ends), lives <= ends)
-    if kind == "rounded":  # to a quarter of the median, never to zero, and with no sidecar to say so
+    ends = law.rvs(n, rng) * censoring_factor(model) if "censored" in kind else np.inf
+    times = np.minimum(lives, ends)
+    if "rounded" in kind:  # to a quarter of the median, never to zero, and with no sidecar to say so
         step = law.median() / 4
-        return Sample(np.maximum(np.round(lives / step), 1) * step)
+        times = np.maximum(np.round(times / step), 1) * step
     if kind == "inspected":  # each unit on a timetable of its own
         gap = law.median() * rng.uniform(0.25, 0.75, n)
         start = lives - gap * rng.random(n)
@@ -69,7 +68,7 @@ def draw(model: str, kind: str, n: int, rng: np.random.Generator) -> Sample:
     if kind == "late entry":
         entry = rng.uniform(0, law.median(), n)
         return Sample(law.isf(law.sf(entry) * rng.random(n)), entry=entry)
-    return Sample(lives)
+    return Sample.right_censored(times, lives <= ends) if "censored" in kind else Sample(times)
 
 
 def stacked(batches: list[Batch]) -> Batch:
@@ -187,7 +186,7 @@ PARTS = {
     "goodness": (goodness, list(product(PAPER, KINDS, SIZES)), ["KS", "CvM", "AD"], (3.5, 6.5)),
     "designs": (
         goodness,
-        list(product(PAPER[:1], ["inspected", "late entry"], SIZES[1:])),
+        list(product(PAPER[:1], ["inspected", "late entry", "censored and rounded"], SIZES[1:])),
         ["KS", "CvM", "AD"],
         (3.5, 6.5),
     ),

@@ -121,3 +121,14 @@ def test_a_mean_that_lies_largely_beyond_the_data_is_marked():
         sample = Sample.right_censored(np.minimum(lives, end), lives < end)
         life = run(sample, models=("exponential",)).models["exponential"].life
         assert (life.median.extrapolated, life.mean.extrapolated) == (False, marked)
+
+
+def test_coarse_times_with_censoring_among_them_warn_that_the_tests_are_lenient():
+    rng = np.random.default_rng(0)
+    lives, ends = 40 * rng.weibull(2, 150), rng.uniform(10, 90, 150)
+
+    def warned(ends, step):
+        times = np.maximum(np.round(np.minimum(lives, ends) / step), 1) * step
+        return "lenient-tests" in kinds(run(Sample.right_censored(times, lives <= ends), models=("weibull",)))
+
+    assert (warned(ends, 10), warned(ends, 0.001), warned(50, 10)) == (True, False, False)

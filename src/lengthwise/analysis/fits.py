@@ -206,6 +206,14 @@ class _Part:
                     f"too, put 'rounding: {rounding.step:.6g}' in the sidecar."
                 )
                 cautions.append(Caution(kind="rounding", message=message))
+        if rounding and rounding.heavy:
+            censored = self.sample.lower[self.sample.right]
+            if ((censored > 0) & (censored < self.sample.lower[self.sample.exact].max())).any():
+                message = (
+                    "With coarse times and censoring among them, the tests of fit are lenient: they reject "
+                    "less often than their level says. Judge the fit by the plot too."
+                )
+                cautions.append(Caution(kind="lenient-tests", message=message))
         if (first := self.curve.start) > 0:
             message = (
                 f"Too few units were watched before age {first:.4g}. Model-free figures are for units that "

@@ -108,8 +108,8 @@ def headline_life(analysis: Analysis, level: float) -> Life | None:
 
 
 def cautions(analysis: Analysis, level: float) -> dict[str, str]:
-    """By kind, without those about the best model's lives if it is rejected: they are not quoted."""
-    unquoted = () if leading(analysis, level).usable else ("extrapolation", "model-choice")
+    """By kind, without those about trusting the best model if it is rejected: it is not quoted."""
+    unquoted = () if leading(analysis, level).usable else ("extrapolation", "model-choice", "lenient-tests")
     return {caution.kind: caution.message for caution in analysis.cautions if caution.kind not in unquoted}
 
 
