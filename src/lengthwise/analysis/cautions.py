@@ -3,11 +3,9 @@
 from lengthwise.distributions import FAMILIES
 from lengthwise.results import Analysis, Caution, Counts
 from lengthwise.results.base import Life
-from lengthwise.results.models import Fitted
+from lengthwise.results.models import AS_GOOD, Fitted
 
 FEW_EVENTS = 15
-AS_GOOD = 2.0
-"""The difference in AIC within which a model fits as well."""
 
 
 def _candidates(analysis: Analysis) -> tuple[str | None, dict[str, tuple[Fitted, Life]]]:

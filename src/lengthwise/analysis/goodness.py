@@ -3,13 +3,12 @@
 from concurrent.futures import ThreadPoolExecutor
 
 from lengthwise.analysis import drawing
-from lengthwise.analysis.cautions import AS_GOOD
 from lengthwise.analysis.describe import REACH, Span
 from lengthwise.analysis.fits import revive
 from lengthwise.checks.goodness import goodness_of_fit
 from lengthwise.errors import NoEstimateError
 from lengthwise.estimation.fit import Fit
-from lengthwise.results.models import GoodnessOfFit
+from lengthwise.results.models import AS_GOOD, GoodnessOfFit
 from lengthwise.results.stages import FitStage, GoodnessStage, Judgement, Maxima
 from lengthwise.sample import Sample
 from lengthwise.settings.analysis import AnalysisSettings

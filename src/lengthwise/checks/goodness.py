@@ -1,6 +1,6 @@
 """Goodness of fit by the parametric bootstrap."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -53,10 +53,11 @@ def refitted(
         raise NoEstimateError("No replicate could be fitted.")
 
 
-def bootstrap(
-    study: Study, family: Family, solution: Solution, batches: Iterable[Refitted], replicates: int
+def judged(
+    study: Study, family: Family, solution: Solution, simulated: list[Array], replicates: int
 ) -> GoodnessOfFit:
-    statistics = np.concatenate([distances(family, each.theta, each.data) for each in batches])
+    """The data's distances against those of each batch of replicates."""
+    statistics = np.concatenate(simulated)
     statistics[:, 0] /= np.sqrt(study.growth)
     observed = study.distances(family, solution)
     tests = [
@@ -71,10 +72,15 @@ def bootstrap(
     return result
 
 
+def bootstrap(study: Study, family: Family, solution: Solution, replicates: int) -> GoodnessOfFit:
+    batches = refitted(study, family, solution, replicates)
+    simulated = [distances(family, each.theta, each.data) for each in batches]
+    return judged(study, family, solution, simulated, replicates)
+
+
 def goodness_of_fit(fit: Fit, replicates: int = 1999, seed: int = 0) -> GoodnessOfFit:
     """Kolmogorov-Smirnov, Cramér-von Mises and Anderson-Darling tests, refitting every replicate."""
     if fit.known:
         raise InputError("goodness_of_fit takes a fit with all its parameters estimated")
     study = study_of(fit.sample, seed, fit.family.prevalent).facing(fit.family)
-    truth = study, fit.family, study.solution(fit)
-    return bootstrap(*truth, refitted(*truth, replicates), replicates)
+    return bootstrap(study, fit.family, study.solution(fit), replicates)

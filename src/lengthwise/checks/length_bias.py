@@ -1,13 +1,12 @@
 """The likelihood-ratio test of a parent against its length-biased version."""
 
-from collections import deque
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
-from lengthwise.checks.goodness import Refitted, bootstrap, refitted
+from lengthwise.checks.distances import distances
+from lengthwise.checks.goodness import bootstrap, judged, refitted
 from lengthwise.checks.study import Study, p_value, study_of
 from lengthwise.distributions import Family
 from lengthwise.errors import InputError
@@ -68,20 +67,15 @@ def _null(
     study: Study, truth: tuple[Family, Solution], rival: tuple[Family, Solution], replicates: int
 ) -> tuple[float, Array]:
     """The Anderson-Darling p-value of `truth`, and twice the rival's gain on samples from it."""
-    parts: list[Array] = []
-
-    def compared() -> Iterator[Refitted]:
-        for each in refitted(study, *truth, replicates, keep_order=False):
-            parts.append(refit(rival[0], each.data, rival[1])[1] - each.loglik)
-            yield each
-
     # One set of replicates serves both tests, unless the test of fit keeps the order of events and
     # censorings. The likelihood ratio must not: it would reject a true parent up to 9% of the time.
-    batches = compared()
-    if study.progressive:
-        deque(batches, maxlen=0)
-        batches = refitted(study, *truth, replicates)
-    tests, gains = bootstrap(study, *truth, batches, replicates), np.concatenate(parts)
+    shared, parts, simulated = not study.progressive, [], []
+    for each in refitted(study, *truth, replicates, keep_order=False):
+        parts.append(refit(rival[0], each.data, rival[1])[1] - each.loglik)
+        if shared:
+            simulated.append(distances(truth[0], each.theta, each.data))
+    tests = judged(study, *truth, simulated, replicates) if shared else bootstrap(study, *truth, replicates)
+    gains = np.concatenate(parts)
     gains = gains[np.isfinite(gains)]
     if study.growth > 1:
         data, growth = study.expected(truth[0].law(truth[1].theta))

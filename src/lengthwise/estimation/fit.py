@@ -152,13 +152,9 @@ class Fit:
         return matrix
 
     @cached_property
-    def rounding(self) -> rounding.Rounding | None:
-        return rounding.detect(self.sample)
-
-    @cached_property
     def unrounded(self) -> "Fit":
         """The fit whose likelihood gives the intervals: coarse times count as the cells they stand for."""
-        found = self.rounding
+        found = rounding.detect(self.sample)
         if found and found.heavy and found.marks is None and not self.known:
             with suppress(NoEstimateError):
                 sample = found.widened(self.sample.collapsed())

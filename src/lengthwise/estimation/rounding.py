@@ -1,6 +1,7 @@
 """Recognising times that were rounded, and the intervals that such times stand for."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -106,6 +107,7 @@ def _digits(values: Array, step: float) -> int:
     return 0
 
 
+@lru_cache(maxsize=2)
 def detect(sample: Sample) -> Rounding | None:
     """How the exact times were rounded, if ties among them show that they were."""
     sample = sample.collapsed()

@@ -98,14 +98,11 @@ def _opened(path: Path) -> Iterator[zipfile.ZipFile]:
 
 
 def _checksum(zipped: zipfile.ZipFile, entry: zipfile.ZipInfo) -> str | None:
-    checksum = hashlib.sha256()
     try:
         with zipped.open(entry) as file:
-            while block := file.read(1 << 20):
-                checksum.update(block)
+            return hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[arg-type]
     except _DAMAGE:
         return None
-    return checksum.hexdigest()
 
 
 def _unpack(zipped: zipfile.ZipFile, entry: zipfile.ZipInfo, target: Path) -> None:

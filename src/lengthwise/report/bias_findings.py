@@ -2,9 +2,10 @@
 
 from lengthwise.report.findings import agree, the
 from lengthwise.report.numbers import capital, listed, p_equals, percent
-from lengthwise.report.standing import AS_GOOD, BIASED, label, of_sample
+from lengthwise.report.standing import BIASED, label, of_sample
 from lengthwise.results import Results
 from lengthwise.results.checks import LengthBias
+from lengthwise.results.models import AS_GOOD
 
 VERDICTS = {
     "favours-biased": "favours length bias",

@@ -1,15 +1,13 @@
 """The page that stands in for a report which could not be made."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 from lengthwise.report.document import Block, Callout, Code, Document, Heading, Link, Listing, Paragraph, Text
 from lengthwise.report.render import html
 
 
-def write(file_name: str, message: str, sidecar_lines: str | Sequence[str], folder: Path) -> None:
-    """Write report.html. `sidecar_lines` are the lines that would settle the matter, if there are any."""
-    lines = sidecar_lines if isinstance(sidecar_lines, str) else "\n".join(sidecar_lines)
+def write(file_name: str, message: str, lines: str, folder: Path) -> None:
+    """Write report.html. `lines` are the sidecar lines that would settle the matter, if there are any."""
     blocks: list[Block] = [Callout("This file has no report yet", [message], "bad"), Heading("What to do")]
     if lines:
         sidecar = Code(f"{Path(file_name).stem}.yaml")

@@ -14,7 +14,6 @@ from lengthwise.report.numbers import (
     sentence,
 )
 from lengthwise.report.standing import (
-    AS_GOOD,
     CURVES,
     NONPARAMETRIC,
     Standing,
@@ -25,7 +24,7 @@ from lengthwise.report.standing import (
     of_population,
 )
 from lengthwise.results import Counts, Results
-from lengthwise.results.models import Fitted, Hazard
+from lengthwise.results.models import AS_GOOD, Fitted, Hazard
 
 
 def the(names: list[str]) -> str:

@@ -8,10 +8,8 @@ from typing import Generic, TypeVar
 
 from lengthwise.results import Analysis
 from lengthwise.results.base import Life
-from lengthwise.results.models import Fitted, Model, Population
+from lengthwise.results.models import AS_GOOD, Fitted, Model, Population
 
-AS_GOOD = 2.0
-"""A model whose AIC is within this of another's does as well."""
 NONPARAMETRIC = "nonparametric"
 BIASED = ("length-biased", "area-biased", "prevalent-cohort")
 CURVES = {"empirical": "empirical", "kaplan-meier": "Kaplan–Meier", "turnbull": "Turnbull"}

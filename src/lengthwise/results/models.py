@@ -5,6 +5,8 @@ from typing import Annotated, Literal
 from lengthwise.results.base import OMITTED, Estimate, Life, Number, Parameter, Record, Reliability, Test
 from lengthwise.results.bayes import Bayes
 
+AS_GOOD = 2.0
+"""A model whose AIC is within this of another's does as well."""
 Status = Literal["ok", "boundary", "no-fit"]
 Matrix = list[list[Number]]
 

@@ -1,6 +1,7 @@
 """A few hundred weighted rows that have the likelihood of a sample of any size."""
 
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from lengthwise.estimation.batch import Batch, Block, bin_numbers
 from lengthwise.estimation.fit import Fit
 from lengthwise.estimation.likelihood import surface
-from lengthwise.sample import Array
+from lengthwise.sample import Array, Sample
 
 _BINS = 40
 _INTERVAL_BINS = 8
@@ -19,15 +20,19 @@ def condensed(fit: Fit) -> Batch:
 
     That moves a posterior by a few hundredths of its standard deviation at most.
     """
-    rows = fit.sample.collapsed()
-    if "_condensed" not in vars(rows):  # once, however many models ask
-        full = Batch.of(rows)
-        blocks: dict[str, Any] = {kind: condensed_block(block) for kind, block in full.blocks.items()}
-        vars(rows)["_condensed"] = full.interval, replace(full, **blocks)
-    intervals, data = vars(rows)["_condensed"]
+    intervals, data = _condensed(fit.sample.collapsed())
     if data.interval is intervals:
         return data
+    assert data.interval is not None and intervals is not None
     return replace(data, interval=_calibrated(fit, data.interval, intervals))
+
+
+@lru_cache(maxsize=2)
+def _condensed(rows: Sample) -> tuple[Block | None, Batch]:
+    """The full intervals and the condensed batch, made once however many models ask."""
+    full = Batch.of(rows)
+    blocks: dict[str, Any] = {kind: condensed_block(block) for kind, block in full.blocks.items()}
+    return full.interval, replace(full, **blocks)
 
 
 def _calibrated(fit: Fit, block: Block, full: Block) -> Block:

@@ -7,10 +7,10 @@ from lengthwise.report.document import Block, Cell, Paragraph, Table
 from lengthwise.report.numbers import capital, level, observed_share, probability, sentence
 from lengthwise.report.sections import Drawn, left_out, panels, wide
 from lengthwise.report.sections.summary import survival_caption
-from lengthwise.report.standing import AS_GOOD, Standing, label, of_sample
+from lengthwise.report.standing import Standing, label, of_sample
 from lengthwise.results import Results
 from lengthwise.results.base import Reliability
-from lengthwise.results.models import Fitted
+from lengthwise.results.models import AS_GOOD, Fitted
 
 UNCORRECTED = "These describe the times as recorded, with their bias, and not the population."
 
