@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pytest
@@ -7,6 +8,7 @@ from in_process import analyse
 from lengthwise import Sample, distribution, fit
 from lengthwise.analysis import fits, goodness
 from lengthwise.checks.groups import pooled
+from lengthwise.report import findings
 from lengthwise.settings import Settings
 
 QUICK = ("weibull", "exponential", "lognormal")
@@ -132,3 +134,10 @@ def test_coarse_times_with_censoring_among_them_warn_that_the_tests_are_lenient(
         return "lenient-tests" in kinds(run(Sample.right_censored(times, lives <= ends), models=("weibull",)))
 
     assert (warned(ends, 10), warned(ends, 0.001), warned(50, 10)) == (True, False, False)
+
+
+def test_lives_and_scales_in_sentences_carry_the_unit():
+    results = run(Sample.right_censored([2, 9, 30, 75, 100], [1, 1, 1, 1, 0], [1, 1, 1, 1, 2000]), unit="km")
+    (message,) = (caution.message for caution in results.cautions if caution.kind == "model-choice")
+    assert message.count(" km (") == 2
+    assert re.search(r"shape [\d.]+ \(.*scale \S+ km \(", findings.parameters(results))

@@ -11,7 +11,7 @@ from lengthwise.results.stages import BiasStage, FitStage, GoodnessStage, Judgem
 Part = TypeVar("Part", bound=Analysis)
 
 
-def _judged(part: Part, judgement: Judgement, data: Counts, level: float) -> Part:
+def _judged(part: Part, judgement: Judgement, data: Counts, header: Results) -> Part:
     population = part.population and {
         name: each.model_copy(update={"gof": judgement.population.get(name)})
         for name, each in part.population.items()
@@ -28,14 +28,15 @@ def _judged(part: Part, judgement: Judgement, data: Counts, level: float) -> Par
             "best_population": judgement.best_population,
         }
     )
-    return part.model_copy(update={"cautions": [*cautions(part, data, level), *part.cautions]})
+    found = cautions(part, data, header.significance, header.unit)
+    return part.model_copy(update={"cautions": [*found, *part.cautions]})
 
 
 def assemble(
     header: Results, fits: FitStage, goodness: GoodnessStage, bias: BiasStage, bayes: BayesStage
 ) -> tuple[Results, Plots]:
     """`header` holds what no statistic depends on: the file, the title, the provenance."""
-    overall = _judged(fits.overall, goodness.overall, header.data, header.significance)
+    overall = _judged(fits.overall, goodness.overall, header.data, header)
     models = {
         name: each.model_copy(
             update={
@@ -46,7 +47,7 @@ def assemble(
         for name, each in overall.models.items()
     }
     groups = {
-        label: _judged(group, goodness.groups[label], group.data, header.significance)
+        label: _judged(group, goodness.groups[label], group.data, header)
         for label, group in fits.groups.items()
     }
     results = header.model_copy(

@@ -17,7 +17,9 @@ def _candidates(analysis: Analysis) -> tuple[str | None, dict[str, tuple[Fitted,
     return analysis.best, {name: (m, m.life) for name, m in analysis.models.items() if m.life}
 
 
-def _disagreement(best: str, candidates: dict[str, tuple[Fitted, Life]], level: float) -> str | None:
+def _disagreement(
+    best: str, candidates: dict[str, tuple[Fitted, Life]], level: float, unit: str | None
+) -> str | None:
     """Whether models that fit as well put a life outside the best one's interval, or far from it."""
     chosen, life = candidates[best]
     rivals = {
@@ -36,9 +38,10 @@ def _disagreement(best: str, candidates: dict[str, tuple[Fitted, Life]], level: 
             continue
         (low, lowest), (high, highest) = values[0], values[-1]
         if low < (ours.lower or 0) or high > (ours.upper or high) or high > 3 * low:
+            first, last = (f"{_figure(value)} {unit or ''}".rstrip() for value in (low, high))
             return (
-                f"Models that fit equally well put {label} anywhere from {_figure(low)} ({lowest}) to "
-                f"{_figure(high)} ({highest}). The choice of model adds doubt that the intervals do not show."
+                f"Models that fit equally well put {label} anywhere from {first} ({lowest}) to {last} "
+                f"({highest}). The choice of model adds doubt that the intervals do not show."
             )
     return None
 
@@ -47,7 +50,7 @@ def _figure(value: float) -> str:
     return f"{float(f'{value:.3g}'):,.10g}" if 1e-4 <= value < 1e9 else f"{value:.2e}"
 
 
-def cautions(analysis: Analysis, data: Counts, level: float) -> list[Caution]:
+def cautions(analysis: Analysis, data: Counts, level: float, unit: str | None) -> list[Caution]:
     found = {}
     if 0 < data.events < FEW_EVENTS:
         found["small-sample"] = (
@@ -64,6 +67,6 @@ def cautions(analysis: Analysis, data: Counts, level: float) -> list[Caution]:
                 f"Extrapolation: {listed} rest{'s' * (len(far) == 1)} on ages far outside those observed, "
                 "where the data cannot check the model and other models may give very different figures."
             )
-        if message := _disagreement(best, candidates, level):
+        if message := _disagreement(best, candidates, level, unit):
             found["model-choice"] = message
     return [Caution(kind=kind, message=message) for kind, message in found.items()]

@@ -184,7 +184,8 @@ def parameters(results: Results) -> str:
 
     def described(name: str) -> str:
         found = standing.fits[name].parameters.items()
-        values = listed(f"{key} {cells.in_words(p, '∞')}" for key, p in found)
+        units = {"scale": results.unit}
+        values = listed(f"{key} {cells.in_words(p, '∞', units.get(key))}" for key, p in found)
         return f"{capital(label(name))}: {values}."
 
     familiar = ["weibull"] if "weibull" in standing.aic and not standing.rejected("weibull") else []
