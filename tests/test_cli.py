@@ -6,7 +6,7 @@ import pytest
 
 from lengthwise.cli import main
 from lengthwise.pipeline.product import HOME
-from lengthwise.pipeline.reading import read
+from lengthwise.reading import read
 from lengthwise.settings.loading import load_config
 
 TIMES = "hours,state\n" + "".join(f"{t},{'AB'[t > 700]}\n" for t in (412, 440, 551, 586, 623, 648, 761, 805))

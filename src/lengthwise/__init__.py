@@ -23,7 +23,7 @@ _HOMES = {
     "kernel_reliability": "estimation.smooth",
     "shrinkage_reliability": "estimation.smooth",
     "nonparametric": "estimation.nonparametric",
-    "read": "pipeline.reading",
+    "read": "reading",
     "InputError": "errors",
     "Sample": "sample",
 }
@@ -62,7 +62,7 @@ if TYPE_CHECKING:
     from lengthwise.estimation.moments import moment_estimates
     from lengthwise.estimation.nonparametric import nonparametric
     from lengthwise.estimation.smooth import kernel_reliability, shrinkage_reliability
-    from lengthwise.pipeline.reading import read
+    from lengthwise.reading import read
     from lengthwise.sample import Sample
 
 

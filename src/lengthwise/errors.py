@@ -1,16 +1,36 @@
 """The errors that a user can mend."""
 
+from collections.abc import Sequence
+from typing import NamedTuple
+
+
+class Choice(NamedTuple):
+    """A whole reading of a data file, which has been tried on it."""
+
+    meaning: str
+    sidecar: str
+    """The YAML text of the sidecar that selects it."""
+    n: int
+    events: int
+
 
 class InputError(ValueError):
-    """Bad data or settings. The message is one line that names the file, the place and the remedy.
+    """Bad data or settings. The message names the file, the place and the remedy.
 
-    `sidecar` holds the exact lines that would settle the matter, where there are such lines.
+    `sidecar` holds the exact lines that would settle the matter, where there are such lines, and
+    `choices` the readings of a file that work.
     """
 
-    def __init__(self, message: str, sidecar: str = "") -> None:
+    def __init__(self, message: str, sidecar: str = "", choices: Sequence[Choice] = ()) -> None:
         super().__init__(message)
         self.sidecar = sidecar
+        self.choices = tuple(choices)
 
 
 class NoEstimateError(ValueError):
     """The data are valid, but this method has no answer for them. The message says why."""
+
+
+def printable(text: str) -> str:
+    """One line of valid Unicode, from text that may quote a file name holding any bytes at all."""
+    return "".join("\ufffd" if c < " " or "\ud800" <= c <= "\udfff" else c for c in text)

@@ -40,7 +40,7 @@ def test_an_archive_holds_the_study_and_the_product(built, sealed):
     files = contents(sealed)
     assert {f"reports/{name}" for name in built.reports()} <= set(files)
     wanted = (
-        "data/seals.csv data/seals.yaml Snakefile workflow/rules/fit.smk src/lengthwise/cli.py REBUILD.txt"
+        "data/seals.csv data/seals.yaml Snakefile workflow/rules/fit.smk src/lengthwise/sample.py REBUILD.txt"
     )
     assert set(wanted.split()) <= set(files)
     assert files["workflow/config.yaml"] == (built.folder / "workflow/config.yaml").read_bytes()

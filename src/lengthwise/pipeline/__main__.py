@@ -13,9 +13,8 @@ import traceback
 from collections.abc import Callable
 from pathlib import Path
 
-from lengthwise.errors import InputError
+from lengthwise.errors import InputError, printable
 from lengthwise.pipeline import stages
-from lengthwise.pipeline.files import printable
 from lengthwise.pipeline.jobs import DatasetJob, Failure, IndexJob, Job, ReplicationJob
 
 # A sum split over threads rounds differently for each number of cores.
@@ -77,7 +76,7 @@ def _attempt(work: Callable[[], None], failure: Path, log: str) -> bool:
             status = 0
         except InputError as error:
             print(error, file=sys.stderr)
-            Failure(printable(str(error)), error.sidecar).save(failure)
+            Failure(printable(str(error)), error.sidecar, error.choices).save(failure)
         except Exception as error:
             traceback.print_exc()
             # The error's own text may hold a path of this machine, so it stays in the log.

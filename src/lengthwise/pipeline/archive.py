@@ -14,11 +14,11 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from lengthwise import __version__
-from lengthwise.errors import InputError
+from lengthwise.errors import InputError, printable
 from lengthwise.pipeline import product
 from lengthwise.pipeline.crate import CRATE, describe_crate
 from lengthwise.pipeline.discovery import portable
-from lengthwise.pipeline.files import CONFIG, DATA, REPORTS, printable, replacing, to_json
+from lengthwise.pipeline.files import CONFIG, DATA, REPORTS, replacing, to_json
 from lengthwise.pipeline.manifest import MANIFEST, format_manifest
 from lengthwise.pipeline.plan import Plan, make_plan, source_date_epoch
 from lengthwise.pipeline.receipts import RECEIPT, Receipt, current

@@ -52,8 +52,3 @@ def sha256(path: Path) -> str:
 def digest(*values: Any) -> str:
     """The SHA-256 of anything that JSON can hold."""
     return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()
-
-
-def printable(text: str) -> str:
-    """One line of valid Unicode, from text that may quote a file name holding any bytes at all."""
-    return "".join("\ufffd" if c < " " or "\ud800" <= c <= "\udfff" else c for c in text)

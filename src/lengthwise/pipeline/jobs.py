@@ -1,17 +1,18 @@
 """What the Snakefile tells the jobs. It travels in files, so no name of a user's reaches a shell."""
 
 import json
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, Self
 
+from lengthwise.errors import Choice, printable
 from lengthwise.pipeline.files import (
     DATASET_REPORTS,
     DATASET_WORK,
     REPLICATION_REPORT,
     REPORTS,
     WORK,
-    printable,
     to_json,
     write,
 )
@@ -31,6 +32,7 @@ class Failure(_Stored):
     message: str
     sidecar: str = ""
     """The sidecar lines that would mend it."""
+    choices: Sequence[Choice] = ()
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from lengthwise import __version__
-from lengthwise.errors import InputError
+from lengthwise.errors import InputError, printable
 from lengthwise.ingest.formats import MAX_BYTES
 from lengthwise.pipeline import product
 from lengthwise.pipeline.discovery import discover, portable, sidecar_of
@@ -17,7 +17,6 @@ from lengthwise.pipeline.files import (
     DATASET_REPORTS,
     REPLICATION_REPORT,
     digest,
-    printable,
     sha256,
 )
 from lengthwise.pipeline.jobs import DatasetJob, IndexJob, Job, ReplicationJob

@@ -24,7 +24,7 @@ _LIBRARIES = (
     "scipy",
     "typst",
 )
-_PRESENTATION = ("src/lengthwise/report/", "src/lengthwise/replication/", "src/lengthwise/cli.py")
+_PRESENTATION = ("src/lengthwise/report/", "src/lengthwise/replication/", "src/lengthwise/cli/")
 
 
 def home_files(*names: str) -> dict[str, Path]:

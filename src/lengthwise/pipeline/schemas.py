@@ -6,8 +6,8 @@ from pydantic import TypeAdapter
 
 from lengthwise.pipeline.files import to_json, write
 from lengthwise.pipeline.product import HOME
-from lengthwise.pipeline.records import ErrorResults
 from lengthwise.results import Results
+from lengthwise.results.data import ErrorResults
 from lengthwise.settings import Config, Settings
 
 SCHEMAS = HOME / "workflow/schemas"

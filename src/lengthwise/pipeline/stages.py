@@ -12,7 +12,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
-from lengthwise.errors import InputError
+from lengthwise.errors import Choice, InputError
 from lengthwise.pipeline.files import DATA, DATASET_REPORTS, PARTIAL, write
 from lengthwise.pipeline.jobs import DatasetJob, Failure, IndexJob, Job, ReplicationJob
 from lengthwise.pipeline.receipts import Receipt, publish
@@ -30,8 +30,8 @@ def ingest(job: DatasetJob, sample: Path, reading: Path) -> None:
         raise InputError(job.problem)
 
     from lengthwise.ingest import read_file
-    from lengthwise.pipeline.records import Ingested
     from lengthwise.pipeline.storage import save_sample
+    from lengthwise.results.data import Ingested
     from lengthwise.settings import Settings
 
     read = read_file(DATA / job.file, Settings.model_validate(job.settings))
@@ -78,11 +78,11 @@ def plot(
 ) -> None:
     from lengthwise.analysis.assemble import assemble
     from lengthwise.analysis.fits import counts
-    from lengthwise.pipeline.records import Ingested
     from lengthwise.pipeline.storage import load_sample
     from lengthwise.report.figures import draw
     from lengthwise.results import Provenance, Results
     from lengthwise.results.bayes import BayesStage
+    from lengthwise.results.data import Ingested
     from lengthwise.results.stages import BiasStage, GoodnessStage
 
     read = Ingested.model_validate_json(reading.read_bytes())
@@ -128,12 +128,13 @@ def replication(job: ReplicationJob) -> None:
 
 def error_page(job: DatasetJob | ReplicationJob) -> None:
     """Publish the cause of a failure in place of the report."""
-    from lengthwise.pipeline.records import ErrorResults, PartialData
     from lengthwise.report import errors
+    from lengthwise.results.data import ErrorResults, PartialData
 
     failure = Failure.load(min(job.work.glob("*.failure")))
+    choices = [Choice(*choice) for choice in failure.choices]
     with _publishing(job, failure.message) as draft:
-        errors.write(job.label, failure.message, failure.sidecar, draft)
+        errors.write(job.label, failure.message, failure.sidecar, draft, choices)
         data = PartialData(file=job.label, sha256=None)
         if isinstance(job, DatasetJob):
             reading = (job.work / job.sample_key / "reading.json").read_bytes()
@@ -142,7 +143,7 @@ def error_page(job: DatasetJob | ReplicationJob) -> None:
                 if reading
                 else PartialData(file=job.label, sha256=job.sha256)
             )
-        _store(ErrorResults.of(failure.message, failure.sidecar, data), draft / "results.json")
+        _store(ErrorResults.of(failure.message, failure.sidecar, data, choices), draft / "results.json")
 
 
 def index(job: IndexJob) -> None:

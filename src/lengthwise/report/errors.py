@@ -1,12 +1,14 @@
 """The page that stands in for a report which could not be made."""
 
+from collections.abc import Sequence
 from pathlib import Path
 
+from lengthwise.errors import Choice
 from lengthwise.report.document import Block, Callout, Code, Document, Heading, Link, Listing, Paragraph, Text
 from lengthwise.report.render import html
 
 
-def write(file_name: str, message: str, lines: str, folder: Path) -> None:
+def write(file_name: str, message: str, lines: str, folder: Path, choices: Sequence[Choice] = ()) -> None:
     """Write report.html. `lines` are the sidecar lines that would settle the matter, if there are any."""
     blocks: list[Block] = [Callout("This file has no report yet", [message], "bad"), Heading("What to do")]
     if lines:

@@ -5,30 +5,8 @@ from typing import Annotated, Any, Literal
 from lengthwise.results.base import OMITTED, Life, Number, Record, Reliability
 from lengthwise.results.bayes import KnownShapeBayes
 from lengthwise.results.checks import Comparison, Exponent, KnownParent, LengthBias
+from lengthwise.results.data import Counts, Data
 from lengthwise.results.models import Model, Population
-
-
-class Counts(Record):
-    n: int
-    """Units, with counts added up."""
-    events: int
-    exact: int = 0
-    right_censored: int = 0
-    left_censored: int = 0
-    interval_censored: int = 0
-    late_entries: int = 0
-    shortest: Number = None
-    """The smallest positive, finite time of any kind."""
-    longest: Number = None
-
-
-class Data(Counts):
-    file: str
-    sha256: str
-    notes: list[str] = []
-    """Each decision made in reading the file."""
-    reading: str = ""
-    """One sentence for the first page: which columns were used, and how the status was read."""
 
 
 class Summary(Record):

@@ -1,0 +1,84 @@
+"""The commands that work on one data file."""
+
+from __future__ import annotations
+
+import argparse
+import json
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from lengthwise.errors import InputError, printable
+
+if TYPE_CHECKING:
+    from lengthwise.results.base import Estimate
+    from lengthwise.results.models import Model
+
+
+def register(command: Callable[[str, str], argparse.ArgumentParser]) -> None:
+    sub = command("fit", "read one file and print the ranked fits")
+    sub.add_argument("file", type=Path, metavar="FILE", help="a data file; its sidecar is read too")
+    sub.add_argument("--json", dest="as_json", action="store_true", help="print them as in results.json")
+    sub.set_defaults(command=fit)
+
+
+def fit(file: Path, as_json: bool) -> None:
+    from lengthwise.analysis import fits
+    from lengthwise.reading import read_in_project
+    from lengthwise.results import Results
+    from lengthwise.results.data import ErrorResults, Ingested, PartialData
+
+    name = printable(file.name)
+    try:
+        reading, settings = read_in_project(file)
+    except InputError as error:
+        if as_json:
+            known = PartialData(file=name, sha256=None)
+            failed = ErrorResults.of(printable(str(error)), error.sidecar, known)
+            print(json.dumps(failed.model_dump(mode="json"), indent=1))
+        raise
+    data = Ingested.of(name, reading).data(fits.counts(reading.sample))
+    models = fits.models(reading.sample, settings)
+    if as_json:
+        results = Results(data=data, models=models)
+        print(
+            json.dumps(
+                results.model_dump(mode="json", include={"format", "status", "data", "models"}), indent=1
+            )
+        )
+        return
+    unit = settings.unit or reading.unit
+    print(settings.title or name, data.reading, *data.notes, "", *_ranking(models), "", sep="\n")
+    print(f"Lives{f' in {unit}' if unit else ''}, with {100 * settings.confidence:g}% intervals.", end=" ")
+    print("The lowest AIC is the best of these, but only the full report tests whether it fits.")
+    if settings.sampling not in ("unknown", "unbiased"):
+        print(f"These describe the {settings.sampling} sample. The full report estimates the population.")
+
+
+def _ranking(models: dict[str, Model]) -> list[str]:
+    """A table of the fits, best first, and then a line for each that has a reason to give."""
+    ranked = sorted(models.items(), key=lambda item: (item[1].aic is None, item[1].aic or 0))
+    rows = [("model", "AIC", "parameters", "B10", "median", "mean")]
+    lives = []
+    for name, model in ranked:
+        if model.aic is not None and model.life:
+            parameters = ", ".join(f"{key} {_number(p.estimate)}" for key, p in model.parameters.items())
+            b10, median, mean = model.life.b10, model.life.median, model.life.mean
+            rows.append((name, f"{model.aic:.2f}", parameters, _life(b10), _life(median), _life(mean)))
+            lives += [b10, median, mean]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    table = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows] if lives else []
+    table += ["* Extrapolated far beyond the data."] if any(life.extrapolated for life in lives) else []
+    return table + [f"{name} ({model.status}): {model.reason}" for name, model in ranked if model.reason]
+
+
+def _life(life: Estimate) -> str:
+    if life.estimate is None:
+        return "none"
+    return (
+        f"{_number(life.estimate)}{'*' * life.extrapolated} ({_number(life.lower)} to {_number(life.upper)})"
+    )
+
+
+def _number(value: float | None) -> str:
+    return "open" if value is None else f"{float(f'{value:.4g}'):.7g}"
