@@ -6,7 +6,7 @@ import sys
 import pytest
 from pydantic import ValidationError
 
-from lengthwise.ingest import formats
+from lengthwise.ingest import limits
 from lengthwise.settings.reading import ReadingSettings
 
 
@@ -176,7 +176,7 @@ def test_an_event_value_that_matches_nothing_is_an_error(files):
     ],
 )
 def test_limits_are_refused_clearly(files, monkeypatch, limit, text):
-    monkeypatch.setattr(formats, limit, 10)
+    monkeypatch.setattr(limits, limit, 10)
     assert "over the limit" in str(files.error(text))
 
 

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 import xlwt
 
-from lengthwise.ingest import formats
+from lengthwise.ingest import formats, limits
 
 ROWS = [["Pump seals"], [], ["Time (h)", "State"], [1.234, "F"], [20, "S"], ["35", "F"], ["Total", 56.234]]
 
@@ -102,7 +102,7 @@ def test_a_far_cell_is_refused_before_the_sheet_is_loaded(files):
 @pytest.mark.parametrize(("limit", "suffix"), [("MAX_BYTES", ".xlsx"), ("MAX_SHEET_CELLS", ".ods")])
 def test_the_unpacked_size_is_limited(files, monkeypatch, limit, suffix):
     content = workbook({"s": [[1.5]] * 300}, suffix)
-    monkeypatch.setattr(formats, limit, len(content) if limit == "MAX_BYTES" else 299)
+    monkeypatch.setattr(limits, limit, len(content) if limit == "MAX_BYTES" else 299)
     assert "over the limit" in str(files.error(content, name=f"x{suffix}"))
 
 

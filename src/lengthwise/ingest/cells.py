@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 
-from lengthwise.ingest.names import is_unit
+from lengthwise.ingest.headers import is_unit
 
 _MISSING = ("", "na", "n/a", "n.a.", "n.a", "#n/a", "<na>", "nan", "nat", "null", "none", "missing", "\\n")
 MISSING = frozenset(

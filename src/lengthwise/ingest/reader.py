@@ -4,16 +4,16 @@ import hashlib
 import re
 from pathlib import Path
 
-from lengthwise.ingest import Reading, formats, names
-from lengthwise.ingest.decoding import decode
-from lengthwise.ingest.json_data import read_json
-from lengthwise.ingest.layout import find_table
-from lengthwise.ingest.lives import LifeReader
-from lengthwise.ingest.recording import to_sample
+from lengthwise.ingest import Reading, formats, headers, limits
+from lengthwise.ingest.columns.lives import LifeReader
+from lengthwise.ingest.columns.recording import to_sample
+from lengthwise.ingest.columns.roles import assign_roles
+from lengthwise.ingest.formats.decoding import decode
+from lengthwise.ingest.formats.json_data import read_json
+from lengthwise.ingest.formats.layout import find_table
+from lengthwise.ingest.formats.text import read_text
 from lengthwise.ingest.refusal import Refusal, counted, listed, too_large
-from lengthwise.ingest.roles import assign_roles
 from lengthwise.ingest.table import Grid
-from lengthwise.ingest.text import read_text
 from lengthwise.settings.reading import ReadingSettings
 
 
@@ -34,7 +34,7 @@ def read(path: Path, settings: ReadingSettings) -> Reading:
     if skipped:
         summary += f", with {counted(skipped, 'value')} left out"
     title = table.above[-1] if table.above and not any(table.header) else ""
-    unit = lives.unit or (names.unit_of(title) if names.is_known(title) else None)
+    unit = lives.unit or (headers.unit_of(title) if headers.is_known(title) else None)
     return Reading(sample, tuple(dict.fromkeys(notes)), f"{summary}.", unit, sha256)
 
 
@@ -42,7 +42,7 @@ def _grid(path: Path, settings: ReadingSettings, notes: list[str]) -> tuple[Grid
     suffix = path.suffix.lower()
     if suffix not in formats.SUFFIXES:
         raise Refusal(f"only {listed(formats.SUFFIXES, 10)} files can be read. Save it as one of those")
-    limit = formats.MAX_JSON_BYTES if suffix == ".json" else formats.MAX_BYTES
+    limit = limits.MAX_JSON_BYTES if suffix == ".json" else limits.MAX_BYTES
     try:
         if path.stat().st_size > limit:
             raise too_large("the file", limit // 10**6, "MB")
@@ -54,7 +54,7 @@ def _grid(path: Path, settings: ReadingSettings, notes: list[str]) -> tuple[Grid
     sha256 = hashlib.sha256(data).hexdigest()
     # The content decides, because programs export text as .xls and people rename workbooks to .csv.
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        from lengthwise.ingest.workbook import read_workbook
+        from lengthwise.ingest.formats.workbook import read_workbook
 
         return read_workbook(data, settings.sheet, notes), sha256
     text = decode(data, settings.encoding, notes)

@@ -8,7 +8,7 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from lengthwise.ingest import cells, names
+from lengthwise.ingest import cells, headers
 from lengthwise.ingest.refusal import Refusal, quoted
 from lengthwise.sample import Mask
 
@@ -73,7 +73,7 @@ class Column:
 
     @cached_property
     def meanings(self) -> frozenset[str]:
-        return names.meanings(self.name)
+        return headers.meanings(self.name)
 
     @cached_property
     def sample(self) -> list[str]:

@@ -8,7 +8,7 @@ from typing import Any
 
 from lengthwise import __version__
 from lengthwise.errors import InputError, printable
-from lengthwise.ingest.formats import MAX_BYTES
+from lengthwise.ingest.limits import MAX_BYTES
 from lengthwise.pipeline import product
 from lengthwise.pipeline.discovery import discover, portable, sidecar_of
 from lengthwise.pipeline.files import (

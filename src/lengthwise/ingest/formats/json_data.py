@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from lengthwise.ingest import cells, formats, names
+from lengthwise.ingest import cells, headers, limits
+from lengthwise.ingest.formats.typed_cells import choose_table, typed_grid
 from lengthwise.ingest.refusal import Refusal, listed, quoted, too_large
 from lengthwise.ingest.table import Grid
-from lengthwise.ingest.values import choose_table, typed_grid
 
 
 def read_json(text: str, sheet: str | None, notes: list[str]) -> Grid:
@@ -70,7 +70,7 @@ def _tables(value: Any, path: str) -> dict[str, Any]:
     inner = list(value.values())
     if inner and all(isinstance(item, dict) and item and _is_flat(item.values()) for item in inner):
         # Either {column: {row: cell}}, as pandas writes, or {row: {column: cell}}.
-        if any(names.meanings(key) for key in inner[0]) or all(key.isdecimal() for key in value):
+        if any(headers.meanings(key) for key in inner[0]) or all(key.isdecimal() for key in value):
             return {path: inner}
         index = list(dict.fromkeys(key for item in inner for key in item))
         return {path: {name: [item.get(key) for key in index] for name, item in value.items()}}
@@ -101,8 +101,8 @@ def _rows(table: Any) -> tuple[list[str] | None, list[Any]]:
     if all(isinstance(item, dict | None) for item in table):
         records = [_flat(item or {}) for item in table]
         header = list(dict.fromkeys(key for record in records for key in record))
-        if len(header) * len(records) > formats.MAX_CELLS:
-            raise too_large("the table", formats.MAX_CELLS, "cells")
+        if len(header) * len(records) > limits.MAX_CELLS:
+            raise too_large("the table", limits.MAX_CELLS, "cells")
         return header, [[record.get(key) for key in header] for record in records]
     return None, [item if isinstance(item, list) else [item] for item in table]
 

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from lengthwise.ingest import cells, names
+from lengthwise.ingest import cells, headers
 from lengthwise.ingest.refusal import Choice, Refusal, quoted
 from lengthwise.settings.reading import ReadingSettings
 
@@ -116,19 +116,19 @@ def _one_column_or_more(lines: list[str], trials: dict[str, _Trial], settings: R
     data = [lines[index].strip() for index in whole.valued]
     heading = lines[whole.valued[0] - 1].strip() if whole.valued[0] else ""
     above = list(islice(split(reversed(lines[: whole.valued[0]]), "comma"), 3))
-    parts = next((row for row in above if any(map(names.is_known, row))), above[0] if above else [])
+    parts = next((row for row in above if any(map(headers.is_known, row))), above[0] if above else [])
     with_comma = [line for line in data if "," in line and not line.startswith('"')]
-    several = len(parts) > 1 and not (len(parts) == 2 and names.is_unit(parts[1]) and ", " in heading)
-    second_known = comma.width > 1 and any(names.meanings(part) for part in parts[1:])
+    several = len(parts) > 1 and not (len(parts) == 2 and headers.is_unit(parts[1]) and ", " in heading)
+    second_known = comma.width > 1 and any(headers.meanings(part) for part in parts[1:])
     if several and (", " not in heading or second_known):
         return "comma"
     if not with_comma:
         spaced = [line for line in data if re.search(r"\d \d", line) and not line.startswith('"')]
         if len(spaced) < len(data) or settings.decimal:
             return "none"
-        if len(space.header) > 1 and all(names.meanings(name) for name in space.header):
+        if len(space.header) > 1 and all(headers.meanings(name) for name in space.header):
             return "space"
-        if names.is_known(heading):
+        if headers.is_known(heading):
             return "none"
         raise Refusal(
             f"{quoted(spaced[0])} may be one number or several",
@@ -143,7 +143,7 @@ def _one_column_or_more(lines: list[str], trials: dict[str, _Trial], settings: R
         return "comma"
     if len(data) == 1 and data[0].count(",") > 1:
         return "comma"
-    if not several and (names.is_known(heading) or len(with_comma) < len(data)):
+    if not several and (headers.is_known(heading) or len(with_comma) < len(data)):
         return "none"
     pieces = [line.split(",") for line in with_comma]
     coded = {row[-1] for row in pieces} <= {"0", "1", "2"}

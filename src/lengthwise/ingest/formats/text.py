@@ -8,9 +8,9 @@ from itertools import chain, islice
 
 import numpy as np
 
-from lengthwise.ingest import cells, formats, names
+from lengthwise.ingest import cells, headers, limits
+from lengthwise.ingest.formats.separators import CHARACTERS, COMMENT, find_separator, split, usual_width
 from lengthwise.ingest.refusal import Refusal, quoted, too_large
-from lengthwise.ingest.separators import CHARACTERS, COMMENT, find_separator, split, usual_width
 from lengthwise.ingest.table import TEXT, Grid, Integers, Strings, strings
 from lengthwise.settings.reading import ReadingSettings
 
@@ -21,8 +21,8 @@ def read_text(text: str, settings: ReadingSettings, notes: list[str]) -> Grid:
     if re.match(r"\s*(<\?xml|<!doctype|<html|<table|\{\\rtf)", text, re.IGNORECASE):
         raise Refusal("this is a web page or a document, not a table. Open it and save it as CSV or .xlsx")
     height = text.count("\n") + 1
-    if height > formats.MAX_ROWS + 1:
-        raise too_large("the file", formats.MAX_ROWS, "rows")
+    if height > limits.MAX_ROWS + 1:
+        raise too_large("the file", limits.MAX_ROWS, "rows")
     if lead := _lead_in(text):
         notes.append(f"Skipped the words before the list: {quoted(lead)}.")
         text = "\n" * lead.count("\n") + text[len(lead) :]
@@ -33,8 +33,8 @@ def read_text(text: str, settings: ReadingSettings, notes: list[str]) -> Grid:
             text = text[declared.end() :]
         else:
             separator = find_separator(first, settings)
-        if text.count(CHARACTERS.get(separator, "\n")) > formats.MAX_CELLS:
-            raise too_large("the file", formats.MAX_CELLS, "cells")
+        if text.count(CHARACTERS.get(separator, "\n")) > limits.MAX_CELLS:
+            raise too_large("the file", limits.MAX_CELLS, "cells")
         width = usual_width(first) if separator == "space" else 0
         table, widths = _gather(_batches(_uncommented(text, separator), separator, width), height)
     except csv.Error:
@@ -42,7 +42,7 @@ def read_text(text: str, settings: ReadingSettings, notes: list[str]) -> Grid:
             "a cell is too long to be data. Look for a quotation mark that is never closed"
         ) from None
     if separator != "none" and (
-        separator != "comma" or not first or not names.is_known(first[0].split(",")[0])
+        separator != "comma" or not first or not headers.is_known(first[0].split(",")[0])
     ):
         notes.append(f"Cells are separated by {separator}s.")
     return Grid(
@@ -69,8 +69,8 @@ def _blocks(text: str) -> Iterator[str]:
     start = 0
     while start < len(text):
         end = text.find("\n", start + 1_000_000) + 1 or len(text)
-        if end - start > formats.MAX_LINE + 1_000_000:
-            raise too_large("a line", formats.MAX_LINE, "characters")
+        if end - start > limits.MAX_LINE + 1_000_000:
+            raise too_large("a line", limits.MAX_LINE, "characters")
         yield text[start:end]
         start = end
 
@@ -91,7 +91,7 @@ def _uncommented(text: str, separator: str) -> str:
     if len(top) > 1 and (bare := re.match(r"[#%/]+ *(\w.*)", top[-2])):
         header, below = (next(split([line], separator), []) for line in (bare[1], top[-1]))
         valued = any(cells.is_value(cell.strip()) for cell in below)
-        if valued and len(header) == len(below) and any(map(names.is_known, header)):
+        if valued and len(header) == len(below) and any(map(headers.is_known, header)):
             top[-2] = bare[1] + "\n"
     return text if len(top) < 2 else "".join(top) + text[size:]
 
@@ -108,8 +108,8 @@ def _batches(text: str, separator: str, width: int) -> Iterator[tuple[Strings, l
         # Small batches die young, before the garbage collector has to walk them.
         while batch := list(islice(rows, 500)):
             sizes = list(map(len, batch))
-            if max(sizes) * len(batch) > formats.MAX_CELLS:
-                raise too_large("the file", formats.MAX_CELLS, "cells")
+            if max(sizes) * len(batch) > limits.MAX_CELLS:
+                raise too_large("the file", limits.MAX_CELLS, "cells")
             if not plain and "\n" in "".join(chain.from_iterable(batch)):
                 _check_quotes(batch, done, separator)
             yield strings(batch, max(*sizes, 1)), sizes
@@ -133,8 +133,8 @@ def _gather(batches: Iterator[tuple[Strings, list[int] | int]], height: int) -> 
     for batch, sizes in batches:
         rows, width = batch.shape
         if width > table.shape[1]:
-            if width * height > formats.MAX_CELLS:
-                raise too_large("the file", formats.MAX_CELLS, "cells")
+            if width * height > limits.MAX_CELLS:
+                raise too_large("the file", limits.MAX_CELLS, "cells")
             wider = np.zeros((height, width), TEXT)
             wider[:done, : table.shape[1]] = table[:done]
             table = wider

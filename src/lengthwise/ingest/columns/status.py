@@ -6,7 +6,7 @@ from typing import Any
 from unicodedata import normalize
 
 from lengthwise.ingest import cells
-from lengthwise.ingest.names import phrases
+from lengthwise.ingest.headers import phrases
 from lengthwise.ingest.refusal import Choice, Refusal, listed, quoted
 from lengthwise.ingest.table import Column, Table
 from lengthwise.sample import Array

@@ -8,10 +8,10 @@ import zlib
 import numpy as np
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from lengthwise.ingest import cells, formats, names
+from lengthwise.ingest import cells, headers, limits
+from lengthwise.ingest.formats.typed_cells import choose_table, typed_grid
 from lengthwise.ingest.refusal import Refusal, listed, quoted, too_large
 from lengthwise.ingest.table import Grid
-from lengthwise.ingest.values import choose_table, typed_grid
 
 _XLSX_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]{1,3})(\d{1,9})["'][^>]*(?<!/)>""")
 _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)((?:\s[^>]*)?)/?>")
@@ -62,21 +62,23 @@ def _holds_data(sheet: CalamineSheet) -> bool:
     rows = [[str(cell).strip() for cell in row[:100]] for row in sheet.to_python(nrows=200)]
     lines = [*rows, *zip(*rows, strict=True)]
     counts = [sum(map(cells.is_value, line)) for line in lines]
-    return any(n > 1 or (n and any(map(names.is_known, line))) for n, line in zip(counts, lines, strict=True))
+    return any(
+        n > 1 or (n and any(map(headers.is_known, line))) for n, line in zip(counts, lines, strict=True)
+    )
 
 
 def _check_size(data: bytes) -> None:
     """The reader fills a rectangle up to the last cell, so a tiny file can ask for any amount of memory."""
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         members = archive.infolist()
-        if sum(member.file_size for member in members) > formats.MAX_BYTES:
-            raise too_large("the unpacked workbook", formats.MAX_BYTES // 10**6, "MB")
+        if sum(member.file_size for member in members) > limits.MAX_BYTES:
+            raise too_large("the unpacked workbook", limits.MAX_BYTES // 10**6, "MB")
         for member in members:
             with archive.open(member) as stream:
                 content = stream.read(member.file_size)
             area = _ods_area(content) if member.filename == "content.xml" else _xlsx_area(content)
-            if area > formats.MAX_SHEET_CELLS:
-                raise too_large("a sheet, from A1 to its last filled cell,", formats.MAX_SHEET_CELLS, "cells")
+            if area > limits.MAX_SHEET_CELLS:
+                raise too_large("a sheet, from A1 to its last filled cell,", limits.MAX_SHEET_CELLS, "cells")
 
 
 def _xlsx_area(xml: bytes) -> int:

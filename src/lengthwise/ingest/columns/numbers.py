@@ -7,7 +7,7 @@ from itertools import chain
 
 import numpy as np
 
-from lengthwise.ingest import cells, names
+from lengthwise.ingest import cells, headers
 from lengthwise.ingest.refusal import Refusal, quoted
 from lengthwise.ingest.table import Column, Table
 from lengthwise.sample import Array, Mask
@@ -104,9 +104,9 @@ def _fault(cell: str, decimal: str) -> str:
 
 
 def _one_unit(column: Column, units: dict[str, int]) -> str | None:
-    first = names.unit_of(column.name) or next(iter(units), None)
+    first = headers.unit_of(column.name) or next(iter(units), None)
     for unit, index in units.items():
-        if first and not names.same_unit(unit, first):
+        if first and not headers.same_unit(unit, first):
             cell = quoted(column.cells[index])
             raise Refusal(f"{column.place(index)}: {cell} is not in {first}. Give all times in one unit")
     return first

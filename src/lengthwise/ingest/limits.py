@@ -1,7 +1,4 @@
-"""The kinds of file that can be read, and the limits on their size."""
-
-WORKBOOKS = (".xlsx", ".xls", ".ods")
-SUFFIXES = (".csv", ".tsv", ".txt", ".dat", *WORKBOOKS, ".json")
+"""The limits on the size of a data file."""
 
 MAX_BYTES = 250_000_000
 """Of a file, and of a workbook once unpacked."""

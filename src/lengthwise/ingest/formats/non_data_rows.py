@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 
-from lengthwise.ingest import cells, formats
+from lengthwise.ingest import cells, limits
+from lengthwise.ingest.formats.separators import COMMENT
 from lengthwise.ingest.refusal import quoted, rows_named
-from lengthwise.ingest.separators import COMMENT
 from lengthwise.ingest.table import Column, Grid
 from lengthwise.sample import Array, Mask
 
@@ -42,7 +42,7 @@ def trim(body: Grid, header: list[str], notes: list[str]) -> Grid:
 
 
 def _row(body: Grid, index: int) -> list[str]:
-    return list(body.cells[index, : formats.MAX_COLUMNS].tolist())
+    return list(body.cells[index, : limits.MAX_COLUMNS].tolist())
 
 
 def _comments(body: Grid) -> Mask:

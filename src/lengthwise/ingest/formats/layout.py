@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
-from lengthwise.ingest import cells, formats, names
+from lengthwise.ingest import cells, headers, limits
+from lengthwise.ingest.formats.non_data_rows import trim
+from lengthwise.ingest.formats.separators import COMMENT
 from lengthwise.ingest.lists import is_list
-from lengthwise.ingest.margins import trim
 from lengthwise.ingest.refusal import Refusal, counted, quoted, rows_named
-from lengthwise.ingest.separators import COMMENT
 from lengthwise.ingest.table import Grid, Table
 from lengthwise.settings.reading import ReadingSettings
 
@@ -24,7 +24,7 @@ def find_table(grid: Grid, settings: ReadingSettings, notes: list[str]) -> Table
     if blank := int((~used[np.argmax(used) : len(used) - np.argmax(used[::-1])]).sum()):
         notes.append(f"Skipped {counted(blank, 'blank row')}.")
     grid = _upright(grid.take(used), notes)
-    top: list[Row] = grid.cells[:_TOP, : formats.MAX_COLUMNS].tolist()
+    top: list[Row] = grid.cells[:_TOP, : limits.MAX_COLUMNS].tolist()
     named = {str(name).casefold() for name in settings.columns.model_dump(exclude_none=True).values()}
     at, start = (0, 1) if grid.headed else _find_header(top, named - {"all", "none"}, grid.quoted_first)
     if at is not None and grid.separator == "space" and _is_phrase(top[at], grid.take(slice(start, None))):
@@ -52,7 +52,7 @@ def _upright(grid: Grid, notes: list[str]) -> Grid:
     if grid.headed or len(grid) > 10 or grid.cells.shape[1] <= max(len(grid), 3):
         return grid
     rows = grid.cells[:, :50].tolist()
-    timed = any(names.is_known(row[0]) and all(map(cells.is_value, row[1:4])) for row in rows)
+    timed = any(headers.is_known(row[0]) and all(map(cells.is_value, row[1:4])) for row in rows)
     if not timed or not all(cells.is_text(row[0]) and row[2] for row in rows):
         return grid
     notes.append("The table lies on its side, so its rows were read as columns and its columns as rows.")
@@ -64,7 +64,9 @@ def _find_header(top: list[Row], named: set[str], row_names: bool) -> tuple[int 
     """The header's index, if there is a header, and the index at which the data start."""
 
     def known(row: Row) -> int:
-        return sum(names.is_known(cell) or (cell.casefold() in named and cells.is_text(cell)) for cell in row)
+        return sum(
+            headers.is_known(cell) or (cell.casefold() in named and cells.is_text(cell)) for cell in row
+        )
 
     valued = [any(map(cells.is_value, row)) and not _is_comment(row) for row in top]
     if not any(valued):
@@ -109,7 +111,7 @@ def _find_header(top: list[Row], named: set[str], row_names: bool) -> tuple[int 
         i
         for i in candidates
         if not valued[i]
-        or all(names.meanings(c) or c.casefold() in named for c in filter(cells.is_text, top[i]))
+        or all(headers.meanings(c) or c.casefold() in named for c in filter(cells.is_text, top[i]))
     ]
     if not candidates:
         numbered = start == 0 and len(top) > 1 and _is_numbered_header(top, named)
@@ -122,7 +124,7 @@ def _find_header(top: list[Row], named: set[str], row_names: bool) -> tuple[int 
     if len(cells.filled(row)) == 1 and _heads_a_grid(row, below, named, row_names):
         return None, start
     units = top[at + 1] if at + 1 < start else []
-    if any(names.is_unit(cell) or re.match(r"[(\[]\D", cell) for cell in units):
+    if any(headers.is_unit(cell) or re.match(r"[(\[]\D", cell) for cell in units):
         return at, at + 2
     # Rows between the header and the first sound row are data, so that their faults get reported.
     return at, next((i for i in range(at + 1, start) if len(cells.filled(top[i])) >= min(width, 2)), start)
@@ -130,7 +132,7 @@ def _find_header(top: list[Row], named: set[str], row_names: bool) -> tuple[int 
 
 def _is_phrase(row: Row, body: Grid) -> bool:
     """Split at its spaces, the title "Lives of bearings" looks like three headers."""
-    if sum(map(names.is_known, row)) > 1 or len(cells.filled(row)) < 2:
+    if sum(map(headers.is_known, row)) > 1 or len(cells.filled(row)) < 2:
         return False
     linked = bool({"of", "the", "for", "in", "and"}.intersection(row))
     return linked or (len(body) > 1 and is_list(Table([], body)))
@@ -138,7 +140,7 @@ def _is_phrase(row: Row, body: Grid) -> bool:
 
 def _is_comment(row: Row) -> bool:
     first = next(filter(None, row), "")
-    heads_numbers = first == "#" and any(map(names.is_known, row)) and len(cells.filled(row)) < 20
+    heads_numbers = first == "#" and any(map(headers.is_known, row)) and len(cells.filled(row)) < 20
     return bool(COMMENT.match(first)) and not heads_numbers
 
 
@@ -159,7 +161,7 @@ def _is_no_header(row: Row, below: list[Row], numeric: list[bool]) -> bool:
     if any(cell and cell in column for cell, *column in zip(row, *below, strict=True)):
         return not any(other == row for other in below)
     width = max((len(cells.filled(other)) for other in below[:20]), default=0)
-    return len(cells.filled(row)) > width + 2 and not any(map(names.meanings, row[:1])) and sum(numeric) > 1
+    return len(cells.filled(row)) > width + 2 and not any(map(headers.meanings, row[:1])) and sum(numeric) > 1
 
 
 def _heads_a_grid(row: Row, below: list[Row], named: set[str], row_names: bool) -> bool:
@@ -172,9 +174,9 @@ def _heads_a_grid(row: Row, below: list[Row], named: set[str], row_names: bool) 
     if len(full) <= 2 and (row_names or row.index(name) == 1 or cells.counts_rows(columns[0])):
         return False
     if not cells.mostly_values(columns[row.index(name)]):
-        return not names.is_known(name)
+        return not headers.is_known(name)
     worded = any(cells.filled(column) and not cells.mostly_values(column) for column in columns)
-    return len(full) > 1 and not (worded and names.is_known(name))
+    return len(full) > 1 and not (worded and headers.is_known(name))
 
 
 def _aligned(header: Row, width: int, body: Grid, notes: list[str]) -> Row:

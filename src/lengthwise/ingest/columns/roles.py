@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from lengthwise.ingest import cells, formats, lists, names, status
-from lengthwise.ingest.dates import holds_dates
+from lengthwise.ingest import cells, headers, limits, lists
+from lengthwise.ingest.columns import status
+from lengthwise.ingest.columns.dates import holds_dates
 from lengthwise.ingest.refusal import Choice, Refusal, listed, quoted, too_large
 from lengthwise.ingest.table import Column, Table
 from lengthwise.settings.reading import ReadingSettings
@@ -17,8 +18,8 @@ def assign_roles(table: Table, settings: ReadingSettings, notes: list[str]) -> R
     given = settings.columns.model_dump(exclude_none=True)
     if (given.get("time") == "all" and "all" not in table.header) or (not given and lists.is_list(table)):
         return {"time": lists.gathered(table)}
-    if len(table.header) > formats.MAX_COLUMNS:
-        raise too_large("the table", formats.MAX_COLUMNS, "columns")
+    if len(table.header) > limits.MAX_COLUMNS:
+        raise too_large("the table", limits.MAX_COLUMNS, "columns")
     cast = _Cast(table, given)
     cast.find_group()
     cast.find_entry()
@@ -36,7 +37,7 @@ def _named(table: Table, role: str, name: str) -> Column:
     for matches in (
         lambda column: column.name == name,
         lambda column: column.name.casefold() in spellings,
-        lambda column: column.name and names.words(column.name) == names.words(name) and "(" not in name,
+        lambda column: column.name and headers.words(column.name) == headers.words(name) and "(" not in name,
         lambda column: str(column.position) == name,
     ):
         found = list(filter(matches, table.columns))
@@ -126,7 +127,7 @@ class _Cast:
             self._find_time()
         if "time" in self.roles and not {"entry", "lower"} & (self.settled | self.roles.keys()):
             for column in self.free("start"):
-                alone = set(names.words(column.name)) <= {"start", "tstart", "time", "age"}
+                alone = set(headers.words(column.name)) <= {"start", "tstart", "time", "age"}
                 if alone and column.numeric and not holds_dates(column):
                     raise self.confirm("entry", column, "the age at which observation began")
         if {"time", "upper"} <= self.roles.keys() and "lower" not in self.roles:
@@ -158,7 +159,7 @@ class _Cast:
             for role in ("lower", "upper")
         )
         timed = [column for column in self.free("time") if column.numeric and column not in lower + upper]
-        if lower and not upper and "inspected" in names.words(lower[0].name):
+        if lower and not upper and "inspected" in headers.words(lower[0].name):
             upper, timed = timed, []
         if lower and upper:
             if timed and not self.settled & {"lower", "upper"}:
@@ -238,8 +239,10 @@ class _Cast:
         if "entry" in self.roles and not timed:
             timed = ends
         # An age is a covariate beside a column that is plainly the time, and a rival to any other.
-        if timed and not any("time" in c.meanings and names.says_time(c.name) for c in timed):
-            timed += [column for column in ages if "age" in names.words(column.name) and column not in timed]
+        if timed and not any("time" in c.meanings and headers.says_time(c.name) for c in timed):
+            timed += [
+                column for column in ages if "age" in headers.words(column.name) and column not in timed
+            ]
         rest = [column for column in unclaimed if not status.is_coded(column)]
         if any(not column.name for column in rest[:1]) and len(numeric) > 1 and any(self.table.header):
             rest = rest[1:] if rest[0].position == 1 else rest  # Row names, as R and pandas write them.
@@ -298,7 +301,7 @@ class _Cast:
             )
         self.take("status", found)
         end = self.roles.get("end")
-        if end and not found and "end" not in self.settled and "last" in names.words(end.name):
+        if end and not found and "end" not in self.settled and "last" in headers.words(end.name):
             raise Refusal(
                 f"no column says whether the date in {end.label} is an event. Add a status column",
                 self.choice("if every one is", status="none"),
@@ -314,7 +317,7 @@ class _Cast:
         if not found and "lower" in self.roles and "failures" not in self.settled:
             doubtful += [column for column in self.free("failures") if column.numeric]
         for column in found:
-            if column.counts_rows and names.words(column.name) == ["n"] and len(column.cells) > 4:
+            if column.counts_rows and headers.words(column.name) == ["n"] and len(column.cells) > 4:
                 found = [other for other in found if other is not column]
             elif (column.counts_rows and len(column.cells) > 4) or _is_fractional(column):
                 raise self.confirm("count", column, "the number of units in each row")
@@ -325,6 +328,6 @@ class _Cast:
 
 def _is_fractional(column: Column) -> bool:
     """A frequency in hertz, say."""
-    return names.words(column.name)[0].startswith("freq") and not cells.mostly_values(
+    return headers.words(column.name)[0].startswith("freq") and not cells.mostly_values(
         cell if cell.isdecimal() else "x" for cell in column.sample
     )

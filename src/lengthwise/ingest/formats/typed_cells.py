@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from lengthwise.ingest import formats
+from lengthwise.ingest import limits
 from lengthwise.ingest.refusal import Refusal, listed, quoted, too_large
 from lengthwise.ingest.table import TEXT, Grid, Integers, strings
 
@@ -14,8 +14,8 @@ from lengthwise.ingest.table import TEXT, Grid, Integers, strings
 def typed_grid(rows: Sequence[Sequence[Any]], numbers: Integers, headed: bool = False) -> Grid:
     widths = np.array([len(row) for row in rows], np.intp)
     width = int(widths.max(initial=1))
-    if len(rows) > formats.MAX_ROWS or len(rows) * width > formats.MAX_CELLS:
-        raise too_large("the table", formats.MAX_ROWS, f"rows and {formats.MAX_CELLS:,} cells")
+    if len(rows) > limits.MAX_ROWS or len(rows) * width > limits.MAX_CELLS:
+        raise too_large("the table", limits.MAX_ROWS, f"rows and {limits.MAX_CELLS:,} cells")
     table, typed = np.zeros((len(rows), width), TEXT), np.zeros((len(rows), width), bool)
     for start in range(0, len(rows), 500):
         batch = rows[start : start + 500]

@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from lengthwise.ingest import names
-from lengthwise.ingest.dates import holds_dates, read_durations
-from lengthwise.ingest.margins import end_of_times
-from lengthwise.ingest.numbers import Numbers, read_numbers
+from lengthwise.ingest import headers
+from lengthwise.ingest.columns.dates import holds_dates, read_durations
+from lengthwise.ingest.columns.numbers import Numbers, read_numbers
+from lengthwise.ingest.columns.roles import Roles
+from lengthwise.ingest.columns.status import EVENT, LEFT, RUNNING, read_status
+from lengthwise.ingest.formats.non_data_rows import end_of_times
 from lengthwise.ingest.refusal import Refusal, quoted, rows_named
-from lengthwise.ingest.roles import Roles
-from lengthwise.ingest.status import EVENT, LEFT, RUNNING, read_status
 from lengthwise.ingest.table import Column, Integers, Table
 from lengthwise.sample import Array, Mask
 from lengthwise.settings.reading import ReadingSettings
@@ -88,9 +88,9 @@ class LifeReader:
         if not endless:
             remedy = "For a unit still running, give its age and mark it as censored"
             column.forbid(np.isinf(numbers.values), f"is infinite, which a time cannot be. {remedy}")
-        if unit := numbers.unit or names.unit_of(column.name):
+        if unit := numbers.unit or headers.unit_of(column.name):
             for other, beside in self.units.items():
-                if not names.same_unit(unit, other):
+                if not headers.same_unit(unit, other):
                     cause = f"{column.label} is in {unit}, but {beside.label} in {other}"
                     raise Refusal(f"{cause}. Give all times in one unit")
             self.units.setdefault(unit, column)
@@ -139,7 +139,9 @@ class LifeReader:
             column.forbid(
                 (status == EVENT) & np.isinf(upper) & ~missing, f"is an event with no upper time. {remedy}"
             )
-            if "inspected" not in names.words(first.name):  # That layout gives a suspension's age as its end.
+            if "inspected" not in headers.words(
+                first.name
+            ):  # That layout gives a suspension's age as its end.
                 bounded = running & ~open_below & (lower < upper) & np.isfinite(upper)
                 column.forbid(bounded, f"is censored, but the row gives an interval for the event. {remedy}")
             lower = np.where(running & np.isfinite(upper), upper, np.where(status == LEFT, 0.0, lower))
@@ -160,7 +162,7 @@ class LifeReader:
             time, running = read_durations(start, end, self.settings, self.notes)
             self.units.setdefault("days", end)
             if any(
-                names.unit_of(self.roles[role].name) not in (None, "days")
+                headers.unit_of(self.roles[role].name) not in (None, "days")
                 for role in self.roles.keys() & {"entry"}
             ):
                 raise Refusal(

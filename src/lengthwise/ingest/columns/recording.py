@@ -4,10 +4,10 @@ from unicodedata import normalize
 
 import numpy as np
 
-from lengthwise.ingest import formats
-from lengthwise.ingest.lives import Lives
+from lengthwise.ingest import limits
+from lengthwise.ingest.columns.lives import Lives
+from lengthwise.ingest.columns.roles import Roles
 from lengthwise.ingest.refusal import Refusal, counted, quoted, rows_named
-from lengthwise.ingest.roles import Roles
 from lengthwise.ingest.table import Column, Integers, Strings
 from lengthwise.sample import Array, Mask, Sample
 from lengthwise.settings.reading import Below, ReadingSettings, Rounding
@@ -118,12 +118,12 @@ def _labels(column: Column, index: Integers, notes: list[str]) -> Strings:
     looks: dict[str, str] = {}
     for label in dict.fromkeys(labels.tolist()):
         first = looks.setdefault(" ".join(normalize("NFC", label).replace("\0", "").split()), label)
-        if first != label and len(looks) <= formats.MAX_GROUPS:
+        if first != label and len(looks) <= limits.MAX_GROUPS:
             labels = np.where(labels == label, first, labels)
     distinct = set(looks.values())
-    if len(distinct) > formats.MAX_GROUPS:
+    if len(distinct) > limits.MAX_GROUPS:
         raise Refusal(
-            f"{column.label} has {len(distinct):,} groups, over the limit of {formats.MAX_GROUPS}",
+            f"{column.label} has {len(distinct):,} groups, over the limit of {limits.MAX_GROUPS}",
             ({"columns": {"group": "none"}}, "to analyse all rows together"),
         )
     spellings: dict[str, str] = {}
