@@ -12,16 +12,8 @@ sampling: unknown
 # Where to report reliability. With none given, round times that span the data.
 times: []
 
-models:
-  - weibull
-  - length-biased-weibull
-  - inverse-weibull
-  - length-biased-inverse-weibull
-  - weighted-weibull
-  - exponential
-  - lognormal
-  - gamma
-  - generalized-gamma
+# Every model is tried, unless you list some.
+# models: [weibull, lognormal, gamma]
 
 # A parameter known beforehand. The fits that use it stand beside the free ones.
 # known: {shape: 2}

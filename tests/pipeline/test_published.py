@@ -2,7 +2,9 @@
 
 import json
 import re
+import shutil
 import tomllib
+from dataclasses import replace
 from pathlib import Path
 
 import jsonschema
@@ -11,15 +13,16 @@ import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from lengthwise.archive.verify import check
 from lengthwise.pipeline.product import HOME
 from lengthwise.pipeline.schemas import SCHEMAS, schemas
-from lengthwise.pipeline.verify import check
 from lengthwise.results import Results
 from lengthwise.settings import Config
 from lengthwise.settings.loading import load_settings
 
 # Written by version 0.1.0. Never regenerate these: they stand for files that users have kept.
-# To stay small, the archive was sealed without the source, the figures and the reports' pages.
+# project/ is what its `lengthwise init` wrote. To stay small,
+# the archive was sealed without the source, the figures and the reports' pages.
 FORMAT_1 = Path(__file__).parent / "format-1"
 
 
@@ -67,3 +70,15 @@ def test_a_format_1_archive_opens():
     count, faults = check(FORMAT_1 / "study.zip")
     assert count > 10
     assert faults == []
+
+
+def test_a_format_1_project_builds_with_the_models_that_its_config_lists(built, tmp_path):
+    project = replace(built, folder=shutil.copytree(FORMAT_1 / "project", tmp_path / "study"))
+    shutil.copy(built.folder / "data/seals.csv", project.folder / "data")
+    project.write("data/seals.yaml", "replicates: 39\nmcmc: {chains: 2, draws: 40, warmup: 20}\n")
+    project.snakemake()
+    listed = yaml.safe_load((FORMAT_1 / "project/workflow/config.yaml").read_bytes())["models"]
+    assert len(listed) == 9
+    assert set(project.results("seals")["models"]) == set(listed)
+    assert project.reports()["datasets/seals/report.pdf"].startswith(b"%PDF")
+    assert b"datasets/seals/report.html" in project.reports()["index.html"]
