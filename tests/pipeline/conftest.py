@@ -93,7 +93,7 @@ def new_project(tmp_path_factory):
     """Makes a project with `lengthwise init`, and quick settings."""
     product = tmp_path_factory.mktemp("product")
     files = installed.source_files() | installed.home_files(
-        "workflow", "profiles", "pyproject.toml", "README.md"
+        "workflow", "profiles", "pyproject.toml", "README.md", "LICENSE"
     )
     for name, path in files.items():
         (product / name).parent.mkdir(parents=True, exist_ok=True)

@@ -9,10 +9,10 @@ from urllib.parse import unquote
 
 import pytest
 
+from lengthwise.archive.comparison import compare_reports
+from lengthwise.archive.sealing import seal
+from lengthwise.archive.verify import check, rebuild
 from lengthwise.errors import InputError
-from lengthwise.pipeline.archive import seal
-from lengthwise.pipeline.comparison import compare_reports
-from lengthwise.pipeline.verify import check, rebuild
 
 DATE = datetime(2024, 1, 1, tzinfo=UTC)
 
@@ -43,6 +43,7 @@ def test_an_archive_holds_the_study_and_the_product(built, sealed):
         "data/seals.csv data/seals.yaml Snakefile workflow/rules/fit.smk src/lengthwise/sample.py REBUILD.txt"
     )
     assert set(wanted.split()) <= set(files)
+    assert files["LICENSE"].startswith(b"MIT License")
     assert files["workflow/config.yaml"] == (built.folder / "workflow/config.yaml").read_bytes()
     numpy = built.results("seals")["provenance"]["libraries"]["numpy"]
     assert f"\nnumpy=={numpy}\n" in files["requirements.lock"].decode()

@@ -24,9 +24,9 @@ wildcard_constraints:
 run = None
 if workflow.is_main_process:
     from lengthwise.pipeline.progress import show_progress
-    from lengthwise.pipeline.run import Run
+    from lengthwise.pipeline.run import WorkflowRun
 
-    run = Run(config)
+    run = WorkflowRun(config)
 
 
 onstart:

@@ -34,17 +34,17 @@ def init(folder: Path) -> None:
 
 
 def archive(output: Path) -> None:
-    from lengthwise.pipeline import archive
+    from lengthwise.archive import sealing
     from lengthwise.pipeline.files import sha256
 
-    for file in archive.archive(output):
+    for file in sealing.archive(output):
         print(f"Warning: {file} has an error page and no report.", file=sys.stderr)
     print(f"Wrote {output}. Keep its SHA-256 somewhere else, as proof:\n{sha256(output)}")
 
 
 def verify(file: Path, rebuild: bool) -> None:
-    from lengthwise.pipeline import verify
-    from lengthwise.pipeline.comparison import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
+    from lengthwise.archive import verify
+    from lengthwise.archive.comparison import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
 
     count, faults = verify.check(file)
     _require_none(faults, f"{file} is not as it was sealed")

@@ -22,7 +22,7 @@ _LONGEST_SLUG = 60
 
 
 @dataclass(frozen=True)
-class Listing:
+class DataFolder:
     datasets: dict[str, Path]
     """By slug."""
     skipped: dict[str, str]
@@ -30,7 +30,7 @@ class Listing:
     sidecars: list[Path]
 
 
-def discover(folder: Path) -> Listing:
+def discover(folder: Path) -> DataFolder:
     datasets, skipped, sidecars = [], {}, sidecars_in(folder)
     for path in _visible(folder):
         if path in sidecars:
@@ -46,7 +46,7 @@ def discover(folder: Path) -> Listing:
     for sidecar in sidecars:
         if _subject(sidecar) not in used:
             skipped[sidecar.name] = _unused(sidecar, datasets)
-    return Listing(_by_slug(datasets), dict(sorted(skipped.items())), sidecars)
+    return DataFolder(_by_slug(datasets), dict(sorted(skipped.items())), sidecars)
 
 
 def sidecars_in(folder: Path) -> list[Path]:

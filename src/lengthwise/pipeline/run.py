@@ -18,11 +18,11 @@ from lengthwise.pipeline.receipts import Receipt, current, withdraw
 _EMPTY = "There are no data files yet. Put a CSV file or a workbook of lifetimes in data/ and run again."
 
 
-class Run:
+class WorkflowRun:
     """Tells Snakemake what is due by means of marker files, which outlive its own records.
 
     A job's marker `published` exists exactly when its folder in reports/ is whole, made from the
-    present inputs, and not an error page. Making a Run changes only the work folder, so a dry run is safe.
+    present inputs, and not an error page. Making one changes only the work folder.
     """
 
     def __init__(self, overrides: Mapping[str, Any]) -> None:

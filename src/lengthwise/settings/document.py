@@ -23,7 +23,7 @@ class _Loader(yaml.SafeLoader):
         seen = set()
         for key, value in node.value:
             if key.value in seen:
-                raise _Refusal(key, f"“{key.value}” is given twice. Keep one of them")
+                raise _LineError(key, f"“{key.value}” is given twice. Keep one of them")
             seen.add(key.value)
             end = value.end_mark
             if (
@@ -31,11 +31,13 @@ class _Loader(yaml.SafeLoader):
                 and not value.style
                 and re.match(r" +#\d", end.buffer[end.pointer :])
             ):
-                raise _Refusal(key, f"YAML drops what follows a #. Put the value of “{key.value}” in quotes")
+                raise _LineError(
+                    key, f"YAML drops what follows a #. Put the value of “{key.value}” in quotes"
+                )
         return mapping
 
 
-class _Refusal(Exception):
+class _LineError(Exception):
     def __init__(self, node: Any, reason: str) -> None:
         super().__init__(f"line {node.start_mark.line + 1}: {reason}")
 
@@ -50,8 +52,8 @@ def read_document(path: Path, name: str) -> dict[str, Any]:
         raise InputError(f"{name} cannot be opened: {error.strerror}.") from None
     except UnicodeDecodeError:
         raise InputError(f"{name} is not Unicode text. Save it again with the encoding UTF-8.") from None
-    except _Refusal as refusal:
-        raise InputError(f"{name}, {refusal}.") from None
+    except _LineError as error:
+        raise InputError(f"{name}, {error}.") from None
     except yaml.MarkedYAMLError as error:
         mark = error.context_mark if "scanning" in (error.context or "") else None
         line = (mark or error.problem_mark).line + 1

@@ -14,12 +14,12 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 from lengthwise import __version__
+from lengthwise.archive.crate import CRATE, describe_crate
+from lengthwise.archive.manifest import MANIFEST, format_manifest
 from lengthwise.errors import InputError, printable
 from lengthwise.pipeline import product
-from lengthwise.pipeline.crate import CRATE, describe_crate
 from lengthwise.pipeline.discovery import portable
 from lengthwise.pipeline.files import CONFIG, DATA, REPORTS, replacing, to_json
-from lengthwise.pipeline.manifest import MANIFEST, format_manifest
 from lengthwise.pipeline.plan import Plan, make_plan, source_date_epoch
 from lengthwise.pipeline.receipts import RECEIPT, Receipt, current
 
@@ -33,6 +33,7 @@ A SEALED LENGTHWISE STUDY
 
 Open reports/index.html to read it. The data and their sidecars are in data/, and the settings in
 workflow/config.yaml. The program that made the reports is in src/, Snakefile and workflow/.
+LICENSE is the program's licence, and does not cover the data or the reports.
 
     lengthwise {version}, on Python {python}
     source hash {source}
@@ -73,7 +74,7 @@ def archive(output: Path) -> list[str]:
 
     contents: Contents = {
         **product.source_files(),
-        **product.home_files("profiles", "workflow/schemas", "pyproject.toml", "README.md"),
+        **product.home_files("profiles", "workflow/schemas", "pyproject.toml", "README.md", "LICENSE"),
         **_data_files(),
         CONFIG.as_posix(): CONFIG if CONFIG.exists() else b"",
         "requirements.lock": _installed_requirements().encode(),

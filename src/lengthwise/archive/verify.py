@@ -13,10 +13,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from lengthwise.archive.comparison import ReportComparison, compare_reports
+from lengthwise.archive.manifest import MANIFEST, parse_manifest
 from lengthwise.errors import InputError
-from lengthwise.pipeline.comparison import Comparison, compare_reports
 from lengthwise.pipeline.files import CONFIG, DATA, REPORTS
-from lengthwise.pipeline.manifest import MANIFEST, parse_manifest
 from lengthwise.pipeline.project import init
 from lengthwise.pipeline.receipts import Receipt
 
@@ -49,7 +49,7 @@ def check(path: Path) -> tuple[int, list[str]]:
     return len(expected), sorted(faults)
 
 
-def rebuild(path: Path) -> Comparison:
+def rebuild(path: Path) -> ReportComparison:
     """Run the installed workflow on the archive's data and settings, and compare the reports.
 
     Only data, settings and reports are unpacked, so no code of the archive's can run.

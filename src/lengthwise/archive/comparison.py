@@ -17,7 +17,7 @@ _MAKER = ("version", "source_sha256", "libraries")
 
 
 @dataclass
-class Comparison:
+class ReportComparison:
     identical: list[str] = field(default_factory=list)
     equivalent: list[str] = field(default_factory=list)
     """Results that agree within the tolerance, and pages drawn from them that are not the same bytes."""
@@ -26,9 +26,9 @@ class Comparison:
     """Whether the sealed reports were made by other code or other libraries."""
 
 
-def compare_reports(sealed: Path, rebuilt: Path) -> Comparison:
+def compare_reports(sealed: Path, rebuilt: Path) -> ReportComparison:
     old, new = _files(sealed), _files(rebuilt)
-    comparison = Comparison()
+    comparison = ReportComparison()
     comparison.identical = [
         name for name in old if name in new and old[name].read_bytes() == new[name].read_bytes()
     ]
