@@ -26,6 +26,15 @@ class InputError(ValueError):
         self.sidecar = sidecar
         self.choices = tuple(choices)
 
+    @property
+    def shown(self) -> str:
+        """The message, safe to print: one line, followed by the numbered choices if there are any."""
+        return "\n".join(map(printable, str(self).split("\n") if self.choices else [str(self)]))
+
+
+class ReadingWarning(UserWarning):
+    """The data were read, but the reading is in doubt. The message says why, and how to settle it."""
+
 
 class NoEstimateError(ValueError):
     """The data are valid, but this method has no answer for them. The message says why."""

@@ -26,7 +26,7 @@ def fit(file: Path, as_json: bool) -> None:
     from lengthwise.analysis import fits
     from lengthwise.reading import read_in_project
     from lengthwise.results import Results
-    from lengthwise.results.data import ErrorResults, Ingested, PartialData
+    from lengthwise.results.data import ErrorResults, PartialData
 
     name = printable(file.name)
     try:
@@ -37,7 +37,7 @@ def fit(file: Path, as_json: bool) -> None:
             failed = ErrorResults.of(printable(str(error)), error.sidecar, known)
             print(json.dumps(failed.model_dump(mode="json"), indent=1))
         raise
-    data = Ingested.of(name, reading).data(fits.counts(reading.sample))
+    data = reading.record(name).data(fits.counts(reading.sample))
     models = fits.models(reading.sample, settings)
     if as_json:
         results = Results(data=data, models=models)

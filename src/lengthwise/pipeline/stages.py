@@ -31,14 +31,13 @@ def ingest(job: DatasetJob, sample: Path, reading: Path) -> None:
 
     from lengthwise.ingest import read_file
     from lengthwise.pipeline.storage import save_sample
-    from lengthwise.results.data import Ingested
     from lengthwise.settings import Settings
 
     read = read_file(DATA / job.file, Settings.model_validate(job.settings))
     if read.sha256 != job.sha256:
         raise InputError(f"{job.label} changed during the run. Run again.")
     save_sample(read.sample, sample)
-    _store(Ingested.of(job.label, read), reading)
+    _store(read.record(job.label), reading)
 
 
 def fit(job: DatasetJob, sample: Path, output: Path) -> None:

@@ -1,10 +1,15 @@
 """What is stored about a data file and its reading."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from lengthwise.errors import Choice
-from lengthwise.results.base import Number, Record
+from lengthwise.results.base import OMITTED, Number, Record
+
+if TYPE_CHECKING:
+    from lengthwise.sample import Sample
 
 
 class Counts(Record):
@@ -20,6 +25,43 @@ class Counts(Record):
     """The smallest positive, finite time of any kind."""
     longest: Number = None
 
+    @staticmethod
+    def of_sample(sample: Sample) -> Counts:
+        kinds = {
+            "exact": sample.exact,
+            "right_censored": sample.right,
+            "left_censored": sample.left,
+            "interval_censored": sample.interval,
+            "late_entries": sample.entry > 0,
+        }
+        totals = {kind: int(sample.count[rows].sum()) for kind, rows in kinds.items()}
+        times = [part for part in (sample.lower[sample.lower > 0], sample.upper[~sample.right]) if len(part)]
+        return Counts(
+            n=sample.n,
+            events=sample.events,
+            shortest=min((float(part.min()) for part in times), default=None),
+            longest=max((float(part.max()) for part in times), default=None),
+            **totals,
+        )
+
+
+class PreviewColumn(Record):
+    header: str
+    """Or "column 3", where it has none."""
+    part: str | None
+    """Its key under the sidecar's `columns`; null if it is not used."""
+    cells: list[str]
+
+
+class Preview(Record):
+    """The first rows of a file, with the part that each column plays."""
+
+    rows: list[int]
+    """Their numbers, as an editor or a spreadsheet shows them."""
+    columns: list[PreviewColumn]
+    more_columns: int = 0
+    """How many unused columns are left out."""
+
 
 class Data(Counts):
     file: str
@@ -30,6 +72,7 @@ class Data(Counts):
     """What may be wrong with the reading, as page one's top box says it."""
     reading: str = ""
     """One sentence for the first page: which columns were used, and how the status was read."""
+    preview: Annotated[Preview | None, OMITTED] = None
 
 
 class PartialData(Record):
@@ -42,6 +85,16 @@ class PartialData(Record):
     notes: tuple[str, ...] = ()
 
 
+class StoredChoice(Record):
+    """A whole reading of the file, which has been tried on it."""
+
+    meaning: str
+    sidecar: str
+    """The YAML text of the sidecar that selects it."""
+    n: int
+    events: int
+
+
 class ErrorResults(Record):
     """results.json beside an error page."""
 
@@ -50,8 +103,8 @@ class ErrorResults(Record):
     message: str
     sidecar: str = ""
     """The sidecar lines that would mend the error, where there are such lines."""
-    choices: list[dict[str, Any]] = []
-    """The readings that work."""
+    choices: list[StoredChoice] = []
+    """The readings that work, the likeliest first."""
     data: PartialData
 
     @classmethod
@@ -62,7 +115,7 @@ class ErrorResults(Record):
             message=message,
             sidecar=sidecar,
             data=data,
-            choices=[c._asdict() for c in choices],
+            choices=[StoredChoice(**choice._asdict()) for choice in choices],
         )
 
 
@@ -71,18 +124,8 @@ class Ingested(PartialData):
 
     reading: str
     unit: str | None
-
-    @classmethod
-    def of(cls, file: str, read: Any) -> Self:
-        return cls(
-            file=file,
-            sha256=read.sha256,
-            n=read.sample.n,
-            events=read.sample.events,
-            notes=read.notes,
-            reading=read.summary,
-            unit=read.unit,
-        )
+    doubts: tuple[str, ...] = ()
+    preview: Preview | None = None
 
     def data(self, counts: Counts) -> Data:
         return Data(**self.model_dump(exclude={"unit"}) | counts.model_dump())
