@@ -15,12 +15,20 @@ import numpy as np
 
 import lengthwise
 from lengthwise import NoEstimateError, Sample
-from lengthwise.distributions import PARENTS, Distribution, weighted
-from lengthwise.distributions.special import bisect
-from lengthwise.estimation.batch import Batch, Block
-from lengthwise.estimation.fit import Fit, quantile_target, reliability_target
-from lengthwise.estimation.limits import limits
-from lengthwise.estimation.profile import Kind, Profile, Target
+from lengthwise.batch import Batch, Block
+from lengthwise.estimation.fit import Fit
+from lengthwise.estimation.intervals.profile import Profile
+from lengthwise.estimation.intervals.profile_intervals import limits
+from lengthwise.estimation.intervals.targets import (
+    MEAN,
+    Coordinate,
+    Target,
+    quantile_target,
+    reliability_target,
+)
+from lengthwise.laws import Distribution
+from lengthwise.models import FAMILIES, PARENTS
+from lengthwise.numerics import bisect
 from lengthwise.sample import Array
 from lengthwise.streams import stream
 
@@ -92,12 +100,7 @@ def covered(fits: list[Fit], target: Target, truth: Array) -> Array:
     """Whether each fit's interval holds the truth: the search of `Fit.intervals`, on many fits at once."""
     family, count = fits[0].family, len(fits)
     data = stacked([fit.unrounded.batch for fit in fits])
-    kind, at, held = (
-        np.full(count, target.kind),
-        np.full(count, target.at, float),
-        np.zeros(family.size, bool),
-    )
-    profile = Profile(family, data, kind, at, held, fits[0].of_population)
+    profile = Profile.of(family, data, [target] * count)
     theta = np.array([fit.unrounded.solution.theta for fit in fits])
     lower, upper = (limits(profile, theta, theta, np.full(count, side), 0.95) for side in (-1.0, 1.0))
     estimate = profile.value(np.array([fit.solution.theta for fit in fits]))
@@ -117,17 +120,17 @@ def intervals(cell: Cell, samples: int) -> Array:
         with suppress(NoEstimateError):
             fits.append(lengthwise.fit(draw(*cell, rng), model))
     lives = [quantile_target(0.1), quantile_target(0.5), reliability_target(float(law_of(model).ppf(0.25)))]
-    return _coverage(fits, model, [Target(Kind.AXIS, 1), *lives])
+    return _coverage(fits, model, [Target(Coordinate(1)), *lives])
 
 
 def population(cell: Cell, samples: int) -> Array:
     model, _, n = cell
-    family, rng = weighted(model, 1), stream(0, "population", *cell)
+    family, rng = FAMILIES[model].weighted(1), stream(0, "population", *cell)
     draws = family.law(family.coordinates(TRUTH[model])).rvs((samples, n), rng)
     fits = [lengthwise.fit(x, model, sampling="length-biased") for x in draws]
     means = [lengthwise.nonparametric(x, sampling="length-biased").mean() for x in draws]
     free = [mean.lower <= law_of(model).mean() <= mean.upper for mean in means]
-    return np.c_[_coverage(fits, model, [Target(Kind.MEAN)]), free]
+    return np.c_[_coverage(fits, model, [MEAN]), free]
 
 
 def rejected(p: float, replicates: int) -> float:

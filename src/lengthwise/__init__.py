@@ -7,12 +7,12 @@ __version__ = "0.1.0"
 
 # Each name is imported on first use, so that a workflow stage pays only for the libraries it needs.
 _HOMES = {
-    "Distribution": "distributions",
+    "Distribution": "laws",
     "Fit": "estimation.fit",
     "NoEstimateError": "errors",
-    "distribution": "distributions",
+    "distribution": "models",
     "exponent_test": "checks.exponent",
-    "fisher_information": "distributions",
+    "fisher_information": "estimation.information",
     "fit": "estimation.fit",
     "goodness_of_fit": "checks.goodness",
     "known_parent_test": "checks.known_parent",
@@ -20,9 +20,9 @@ _HOMES = {
     "posterior": "analysis.bayes",
     "known_shape_bayes": "estimation.bayes.known_shape",
     "moment_estimates": "estimation.moments",
-    "kernel_reliability": "estimation.smooth",
-    "shrinkage_reliability": "estimation.smooth",
-    "nonparametric": "estimation.nonparametric",
+    "kernel_reliability": "estimation.nonparametric.smooth",
+    "shrinkage_reliability": "estimation.nonparametric.smooth",
+    "nonparametric": "estimation.nonparametric.curve",
     "read": "reading",
     "InputError": "errors",
     "Sample": "sample",
@@ -55,13 +55,15 @@ if TYPE_CHECKING:
     from lengthwise.checks.goodness import goodness_of_fit
     from lengthwise.checks.known_parent import known_parent_test
     from lengthwise.checks.length_bias import length_bias_test
-    from lengthwise.distributions import Distribution, distribution, fisher_information
     from lengthwise.errors import InputError, NoEstimateError
     from lengthwise.estimation.bayes.known_shape import known_shape_bayes
     from lengthwise.estimation.fit import Fit, fit
+    from lengthwise.estimation.information import fisher_information
     from lengthwise.estimation.moments import moment_estimates
-    from lengthwise.estimation.nonparametric import nonparametric
-    from lengthwise.estimation.smooth import kernel_reliability, shrinkage_reliability
+    from lengthwise.estimation.nonparametric.curve import nonparametric
+    from lengthwise.estimation.nonparametric.smooth import kernel_reliability, shrinkage_reliability
+    from lengthwise.laws import Distribution
+    from lengthwise.models import distribution
     from lengthwise.reading import read
     from lengthwise.sample import Sample
 

@@ -3,10 +3,10 @@ import pytest
 from scipy import integrate, stats
 
 from lengthwise import Sample, distribution, fit, goodness_of_fit, nonparametric
-from lengthwise.checks.study import study_of
-from lengthwise.distributions import FAMILIES
 from lengthwise.estimation import rounding
-from lengthwise.estimation.search import refit, solve
+from lengthwise.estimation.mle.search import refit, solve
+from lengthwise.models import FAMILIES
+from lengthwise.simulation.study import study_of
 
 
 def statistics(result):

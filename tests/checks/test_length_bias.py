@@ -12,8 +12,8 @@ from lengthwise import (
     known_parent_test,
     length_bias_test,
 )
-from lengthwise.checks import study
 from lengthwise.checks.length_bias import verdict
+from lengthwise.simulation import study
 
 
 def ideal(model, n, **parameters):

@@ -6,9 +6,9 @@ import pytest
 from scipy import special, stats
 
 from lengthwise import InputError, NoEstimateError, Sample, fit, posterior
-from lengthwise.estimation.batch import Batch
+from lengthwise.batch import Batch
 from lengthwise.estimation.bayes.condense import condensed
-from lengthwise.estimation.likelihood import surface
+from lengthwise.estimation.likelihood import derivatives
 from lengthwise.replication.sources import dataset
 
 BEARINGS = dataset("ball-bearings")
@@ -235,7 +235,8 @@ def test_condensing_a_large_sample_leaves_its_posterior_in_place(kind):
     }[kind]
     fitted = fit(rows)
     small, full = (
-        surface(fitted.family, fitted.solution.theta[None], d) for d in (condensed(fitted), Batch.of(rows))
+        derivatives(fitted.family, fitted.solution.theta[None], d)
+        for d in (condensed(fitted), Batch.of(rows))
     )
     gap = (small.gradient - full.gradient)[0]
     assert condensed(fitted).width < 700

@@ -8,8 +8,8 @@ from scipy import signal, special, stats
 
 from lengthwise import Sample, distribution, fisher_information, posterior
 from lengthwise.analysis import bayes, fits
-from lengthwise.distributions import PAPER_MODELS
 from lengthwise.estimation.bayes import diagnostics, priors
+from lengthwise.models import PAPER_MODELS
 from lengthwise.replication.sources import dataset
 from lengthwise.settings import AnalysisSettings
 

@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, special, stats
 
 from lengthwise import InputError, NoEstimateError, Sample, distribution, fit
-from lengthwise.distributions import FAMILIES
+from lengthwise.models import FAMILIES
 
 
 def polished(function, start, args=(), disp=0):
@@ -55,6 +55,7 @@ PEERS = {
     "exponential": lambda s: Unfrozen(stats.expon, scale=s),
     "lognormal": lambda b, s: Unfrozen(stats.lognorm, b, scale=s),
     "gamma": lambda b, s: Unfrozen(stats.gamma, b, scale=s),
+    "log-logistic": lambda b, s: Unfrozen(stats.fisk, b, scale=s),
     "generalized-gamma": lambda b, s, q: Unfrozen(stats.gengamma, q**-2, q / b, scale=s * (q * q) ** (b / q)),
 }
 
@@ -67,6 +68,7 @@ PEERS = {
         ("inverse-weibull", stats.invweibull),
         ("lognormal", stats.lognorm),
         ("gamma", stats.gamma),
+        ("log-logistic", stats.fisk),
     ],
 )
 def test_fits_match_scipys_censored_fit(observed, kind, model, peer):

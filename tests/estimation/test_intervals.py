@@ -5,9 +5,8 @@ import pytest
 from scipy import integrate, optimize, special, stats
 
 from lengthwise import Sample, distribution, fit
-from lengthwise.distributions import FAMILIES
-from lengthwise.estimation.fit import quantile_target, reliability_target
-from lengthwise.estimation.profile import Kind, Target
+from lengthwise.estimation.intervals.targets import Scale, Target, quantile_target, reliability_target
+from lengthwise.models import FAMILIES
 
 
 def limits(interval):
@@ -125,7 +124,7 @@ def test_the_delta_method_matches_the_weibulls_closed_form(observed):
 def test_a_few_failures_among_thousands_keep_intervals_in_range(model):
     fitted = fit(Sample.right_censored([11, 30, 41, 58, 70], [1, 1, 1, 1, 0], [1, 1, 1, 1, 3000]), model)
     *lives, near, far = fitted.intervals(
-        [quantile_target(0.1), Target(Kind.SCALE), *map(reliability_target, (50, 900))]
+        [quantile_target(0.1), Target(Scale()), *map(reliability_target, (50, 900))]
     )
     assert all(0 <= i.lower < i.estimate < i.upper for i in lives)
     assert all(0 <= i.lower < i.estimate < i.upper <= 1 for i in (near, far))

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from lengthwise import InputError, NoEstimateError, Sample, kernel_reliability, shrinkage_reliability
-from lengthwise.estimation.smooth import bandwidth
+from lengthwise.estimation.nonparametric.smooth import bandwidth
 
 X = np.random.default_rng(3).lognormal(3, 0.8, 45)
 TIMES = np.array([5.0, 20.0, 60.0])

@@ -5,7 +5,7 @@ import re
 
 import pytest
 
-from lengthwise.distributions import FAMILIES
+from lengthwise.models import FAMILIES
 from lengthwise.report import bias_findings, dataset, findings
 from lengthwise.report.numbers import number, probability
 from lengthwise.report.palette import PENS

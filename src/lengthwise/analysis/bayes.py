@@ -7,19 +7,19 @@ import numpy as np
 from pydantic import ValidationError
 
 from lengthwise.analysis.fits import restore
-from lengthwise.checks.distances import distances
-from lengthwise.distributions import FAMILIES, PAPER_MODELS, family_named
+from lengthwise.batch import Batch
 from lengthwise.errors import InputError, NoEstimateError
-from lengthwise.estimation.batch import Batch
 from lengthwise.estimation.bayes import priors
 from lengthwise.estimation.bayes.known_shape import known_shape_bayes
 from lengthwise.estimation.bayes.metropolis import sampled_posterior
 from lengthwise.estimation.bayes.quadrature import exact_posterior
 from lengthwise.estimation.fit import Fit, fit
+from lengthwise.models import FAMILIES, PAPER_MODELS, family_named
 from lengthwise.results.bayes import Bayes, BayesStage, Chains, Trace
 from lengthwise.results.stages import FitStage
 from lengthwise.sample import Sample, Times
 from lengthwise.settings.analysis import AnalysisSettings
+from lengthwise.simulation.distances import distances
 from lengthwise.streams import stream
 
 _SAMPLED = priors.FAMILY.name

@@ -1,6 +1,6 @@
 """What a reader must know before acting on the headline figures."""
 
-from lengthwise.distributions import FAMILIES
+from lengthwise.models import FAMILIES
 from lengthwise.results import Analysis, Caution, Counts
 from lengthwise.results.base import Life
 from lengthwise.results.models import AS_GOOD, Fitted

@@ -5,12 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from lengthwise.distributions import PAPER_MODELS, distribution, fisher_information
 from lengthwise.errors import InputError, NoEstimateError
-from lengthwise.estimation.fit import Fit, Interval, fit, quantile_target, reliability_target
+from lengthwise.estimation.fit import Fit, Interval, fit
+from lengthwise.estimation.information import fisher_information
+from lengthwise.estimation.intervals.targets import (
+    MEAN,
+    parameter_target,
+    quantile_target,
+    reliability_target,
+)
 from lengthwise.estimation.moments import moment_estimates
-from lengthwise.estimation.nonparametric import Curve
-from lengthwise.estimation.profile import Kind, Target
+from lengthwise.estimation.nonparametric.curve import Curve
+from lengthwise.models import PAPER_MODELS, distribution
 from lengthwise.results.base import Estimate, Life, Parameter, Reliability
 from lengthwise.results.models import (
     Covariance,
@@ -52,8 +58,10 @@ def _limits(interval: Interval) -> dict[str, Any]:
 def _estimates(fitted: Fit, times: list[float]) -> tuple[dict[str, Any], Life]:
     """The fields that every fitted record has, and the lives."""
     names, span = fitted.family.names, Span.of(fitted.sample)
-    lives = [quantile_target(0.1), quantile_target(0.5), Target(Kind.MEAN)]
-    found = fitted.intervals([*map(fitted.parameter_target, names), *lives, *map(reliability_target, times)])
+    lives = [quantile_target(0.1), quantile_target(0.5), MEAN]
+    found = fitted.intervals(
+        [*(parameter_target(fitted.family, name) for name in names), *lives, *map(reliability_target, times)]
+    )
     b10, median, mean = found[len(names) : len(names) + 3]
     law = fitted.distribution
     absent = bool(np.isinf(law.log_moment(1)))

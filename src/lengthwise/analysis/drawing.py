@@ -5,9 +5,10 @@ from numpy.typing import NDArray
 from scipy import special
 
 from lengthwise.analysis.describe import Span
-from lengthwise.estimation import nonparametric
-from lengthwise.estimation.fit import Fit, reliability_target
-from lengthwise.results.plots import Curve, Histogram, Points
+from lengthwise.estimation.fit import Fit
+from lengthwise.estimation.intervals.targets import reliability_target
+from lengthwise.estimation.nonparametric.curve import Curve
+from lengthwise.results.plots import Band, Histogram, Points
 from lengthwise.sample import Array, Sample
 
 MOST_POINTS = 300
@@ -25,11 +26,11 @@ def _thinned(failed: Array) -> NDArray[np.intp]:
     return np.unique(np.r_[0, np.searchsorted(failed, wanted).clip(max=len(failed) - 1), len(failed) - 1])
 
 
-def steps(curve: nonparametric.Curve) -> Curve:
+def steps(curve: Curve) -> Band:
     """From age 0 to the last observation. A fall within an interval is drawn at its end."""
     kept = _thinned(1 - curve.after)
     levels = np.r_[0, kept + 1, len(curve.after)]
-    return Curve(
+    return Band(
         time=np.r_[0.0, curve.upper[kept], curve.end].tolist(),
         estimate=curve.levels[levels].tolist(),
         lower=curve.band[0][levels].tolist(),
@@ -37,7 +38,7 @@ def steps(curve: nonparametric.Curve) -> Curve:
     )
 
 
-def points(curve: nonparametric.Curve) -> Points:
+def points(curve: Curve) -> Points:
     """Exact times stand at the middle of their step; an interval's end at the share failed by then."""
     failed = 1 - np.where(curve.lower == curve.upper, (curve.levels[:-1] + curve.after) / 2, curve.after)
     inside = np.flatnonzero((failed > 1e-9) & (failed < 1 - 1e-9))
@@ -73,14 +74,14 @@ def time_histogram(sample: Sample, step: float | None) -> Histogram:
     return histogram(times, origin + width * np.arange(int((last - origin) / width) + 2), sample.count)
 
 
-def band(fitted: Fit) -> Curve:
+def band(fitted: Fit) -> Band:
     """The fit's reliability over the observed ages, dense enough for a plain or a logarithmic axis."""
     span = Span.of(fitted.sample)
     middle = fitted.distribution.ppf(np.linspace(0.04, 0.96, 12))
     times = np.r_[np.linspace(0, 1.15 * span.last, 24)[1:], np.geomspace(span.first / 2, span.last, 12)[:-1]]
     times = np.unique(np.r_[times, middle[(middle > span.first / 2) & (middle < span.last)]])
     found = fitted.intervals([reliability_target(t) for t in times])
-    return Curve(
+    return Band(
         time=times.tolist(),
         estimate=[i.estimate for i in found],
         lower=[i.lower for i in found],

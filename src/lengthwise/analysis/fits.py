@@ -9,18 +9,19 @@ import numpy as np
 from lengthwise.analysis import describe, drawing
 from lengthwise.analysis.comparison import compare
 from lengthwise.analysis.describe import Span
-from lengthwise.distributions import FAMILIES, PARENTS
 from lengthwise.errors import NoEstimateError
-from lengthwise.estimation import moments, smooth
+from lengthwise.estimation import moments
 from lengthwise.estimation.fit import Fit, fit
-from lengthwise.estimation.nonparametric import Curve, nonparametric
+from lengthwise.estimation.mle.search import Solution
+from lengthwise.estimation.nonparametric import smooth
+from lengthwise.estimation.nonparametric.curve import Curve, nonparametric
 from lengthwise.estimation.rounding import detect
-from lengthwise.estimation.sampling import bias_of, posed
-from lengthwise.estimation.search import Solution
+from lengthwise.models import FAMILIES, PARENTS
 from lengthwise.results import Analysis, Caution, Counts, Group, Nonparametric, plots
 from lengthwise.results.models import Model, Population
 from lengthwise.results.stages import FitStage, Maxima, Maximum
 from lengthwise.sample import Sample
+from lengthwise.sampling import design_named
 from lengthwise.settings.analysis import AnalysisSettings
 
 
@@ -108,23 +109,23 @@ def _maxima(found: dict[str, Fit | str]) -> dict[str, Maximum]:
     }
 
 
-def revive(
+def fits_from_maxima(
     sample: Sample, settings: AnalysisSettings, maxima: dict[str, Maximum], sampling: str = "unknown"
 ) -> dict[str, Fit]:
     """Fits from their stored maxima."""
-    fits = {}
+    fits, design = {}, design_named(sampling)
     for name, m in maxima.items():
-        rows, family = posed(sample.collapsed(), name, sampling)
+        rows, family = design.likelihood(sample.collapsed(), FAMILIES[name])
         solution = Solution(
             np.array(m.theta), m.loglik, m.status, m.reason, None if m.ridge is None else np.array(m.ridge)
         )
-        fits[name] = Fit(family, rows, solution, settings.confidence, of_population=bool(bias_of(sampling)))
+        fits[name] = Fit(family, rows, solution, settings.confidence, design=design)
     return fits
 
 
 def restore(sample: Sample, settings: AnalysisSettings, fits: FitStage) -> dict[str, Fit]:
     """The whole sample's fitted models, without fitting them again."""
-    return revive(sample, settings, fits.maxima.models)
+    return fits_from_maxima(sample, settings, fits.maxima.models)
 
 
 class _Part:
@@ -137,7 +138,7 @@ class _Part:
         self.parents: dict[str, Fit | str] = {}
         self.population_curve: Curve | None = None
         population = None
-        if bias_of(settings.sampling):
+        if design_named(settings.sampling).bias:
             self.parents = _fit_all(sample, PARENTS, settings, settings.sampling)
             population = {
                 name: Population(status="no-fit", reason=each)
@@ -234,7 +235,7 @@ def _plots(whole: _Part, parts: dict[str, _Part]) -> plots.Plots:
             ("shrinkage", smooth.shrinkage_reliability),
         ):
             with suppress(NoEstimateError):
-                curves[name] = plots.Curve(
+                curves[name] = plots.Band(
                     time=grid.tolist(), estimate=estimator(sample, grid).tolist(), lower=[], upper=[]
                 )
     return plots.Plots(

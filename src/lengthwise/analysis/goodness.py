@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from lengthwise.analysis import drawing
 from lengthwise.analysis.describe import REACH, Span
-from lengthwise.analysis.fits import revive
+from lengthwise.analysis.fits import fits_from_maxima
 from lengthwise.checks.goodness import goodness_of_fit
 from lengthwise.errors import NoEstimateError
 from lengthwise.estimation.fit import Fit
@@ -75,8 +75,8 @@ class _Judge:
     def judge(
         self, sample: Sample, maxima: Maxima, everything: bool
     ) -> tuple[Judgement, Fit | None, Fit | None]:
-        models = revive(sample, self.settings, maxima.models)
-        parents = revive(sample, self.settings, maxima.population, self.settings.sampling)
+        models = fits_from_maxima(sample, self.settings, maxima.models)
+        parents = fits_from_maxima(sample, self.settings, maxima.population, self.settings.sampling)
         (tests, best), (parent_tests, best_parent) = (
             self.choose(models, everything),
             self.choose(parents, everything),

@@ -8,12 +8,12 @@ from scipy import special
 
 from lengthwise.checks.goodness import Test
 from lengthwise.checks.length_bias import check_parent
-from lengthwise.checks.study import study_of
-from lengthwise.distributions import FAMILIES, weighted
 from lengthwise.errors import NoEstimateError
 from lengthwise.estimation.fit import Interval
-from lengthwise.estimation.search import solve
+from lengthwise.estimation.mle.search import solve
+from lengthwise.models import FAMILIES
 from lengthwise.sample import Sample, Times
+from lengthwise.simulation.study import study_of
 
 # c = sinh(v) / sd(log t). At the ends of this grid the law is as good as at its limits.
 GRID = np.linspace(-5.0, 5.0, 11)
@@ -30,14 +30,14 @@ class Exponent:
 def exponent_test(x: Times, parent: str = "weibull", *, confidence: float = 0.95) -> Exponent:
     """c with its profile interval, and the nested likelihood-ratio tests."""
     check_parent(parent)
-    study = study_of(Sample.of(x), 0).facing(FAMILIES[parent], FAMILIES["generalized-gamma"])
+    study = study_of(Sample.of(x), 0).with_likeliest_rounding(FAMILIES[parent], FAMILIES["generalized-gamma"])
     data, sign = study.batch.compressed(), FAMILIES[parent].sign
     free, lognormal = solve(FAMILIES["generalized-gamma"], data), solve(FAMILIES["lognormal"], data)
     unit = float(np.exp(lognormal.theta[1]))
 
     def profile(c: float) -> float:
         with suppress(NoEstimateError):
-            return solve(weighted(parent, c) if c else FAMILIES[parent], data).loglik
+            return solve(FAMILIES[parent].weighted(c) if c else FAMILIES[parent], data).loglik
         return np.nan
 
     sigma, q = np.exp(free.theta[1]), np.sinh(free.theta[2])

@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lengthwise.checks.distances import distances
-from lengthwise.checks.study import Study, p_value, study_of
-from lengthwise.distributions import Family
+from lengthwise.batch import Batch
 from lengthwise.errors import InputError, NoEstimateError
-from lengthwise.estimation.batch import Batch
 from lengthwise.estimation.fit import Fit
-from lengthwise.estimation.search import Solution, refit
+from lengthwise.estimation.mle.search import Solution, refit
+from lengthwise.models import Family
 from lengthwise.sample import Array
+from lengthwise.simulation.study import Study, p_value, study_of
 
 
 @dataclass(frozen=True)
@@ -74,7 +73,7 @@ def judged(
 
 def bootstrap(study: Study, family: Family, solution: Solution, replicates: int) -> GoodnessOfFit:
     batches = refitted(study, family, solution, replicates)
-    simulated = [distances(family, each.theta, each.data) for each in batches]
+    simulated = [study.replicate_distances(family, each.theta, each.data) for each in batches]
     return judged(study, family, solution, simulated, replicates)
 
 
@@ -82,5 +81,5 @@ def goodness_of_fit(fit: Fit, replicates: int = 1999, seed: int = 0) -> Goodness
     """Kolmogorov-Smirnov, Cramér-von Mises and Anderson-Darling tests, refitting every replicate."""
     if fit.known:
         raise InputError("goodness_of_fit takes a fit with all its parameters estimated")
-    study = study_of(fit.sample, seed, fit.family.prevalent).facing(fit.family)
+    study = study_of(fit.sample, seed, fit.design).with_likeliest_rounding(fit.family)
     return bootstrap(study, fit.family, study.solution(fit), replicates)

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
-from lengthwise.distributions import quiet
 from lengthwise.errors import NoEstimateError
 from lengthwise.estimation.fit import Fit
-from lengthwise.estimation.nonparametric import at_risk, nonparametric
+from lengthwise.estimation.nonparametric.curve import at_risk, nonparametric
+from lengthwise.numerics import quiet
 from lengthwise.sample import Array, Sample
 
 

@@ -4,14 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from lengthwise.batch import Batch
 from lengthwise.checks.length_bias import check_parent, enlarged, power
-from lengthwise.checks.study import p_value, study_of
-from lengthwise.distributions import FAMILIES, weighted
-from lengthwise.distributions.families import coordinates
 from lengthwise.errors import InputError, NoEstimateError
-from lengthwise.estimation.batch import Batch
 from lengthwise.estimation.likelihood import loglik
+from lengthwise.models import FAMILIES
 from lengthwise.sample import Array, Sample, Times
+from lengthwise.simulation.study import p_value, study_of
 
 
 @dataclass(frozen=True)
@@ -44,8 +43,8 @@ def known_parent_test(
         raise InputError(f"exponent must be above 0, not {exponent}")
     if parent == "inverse-weibull" and exponent >= shape:
         raise NoEstimateError("An inverse Weibull can be weighted by t^c only where c is below its shape.")
-    families = FAMILIES[parent], weighted(parent, exponent)
-    thetas = [coordinates(family, {"shape": shape, "scale": scale}) for family in families]
+    families = FAMILIES[parent], FAMILIES[parent].weighted(exponent)
+    thetas = [family.checked_coordinates({"shape": shape, "scale": scale}) for family in families]
 
     def statistic(data: Batch) -> Array:
         plain, biased = (

@@ -5,14 +5,14 @@ from typing import Literal
 
 import numpy as np
 
-from lengthwise.checks.distances import distances
 from lengthwise.checks.goodness import bootstrap, judged, refitted
-from lengthwise.checks.study import Study, p_value, study_of
-from lengthwise.distributions import Family
 from lengthwise.errors import InputError
 from lengthwise.estimation.fit import Fit, fit
-from lengthwise.estimation.search import Solution, refit
+from lengthwise.estimation.mle.search import Solution, refit
+from lengthwise.models import Family
 from lengthwise.sample import Array, Sample, Times
+from lengthwise.simulation.distances import distances
+from lengthwise.simulation.study import Study, p_value, study_of
 
 Verdict = Literal["favours-biased", "favours-unbiased", "neither-fits", "inconclusive"]
 TESTED_PARENTS = ("weibull", "inverse-weibull")
@@ -85,7 +85,7 @@ def _null(
 
 
 def compare(parent: Fit, biased: Fit, replicates: int, seed: int, significance: float) -> LengthBias:
-    study = study_of(parent.sample, seed).facing(parent.family, biased.family)
+    study = study_of(parent.sample, seed).with_likeliest_rounding(parent.family, biased.family)
     plain, weighted = ((each.family, study.solution(each)) for each in (parent, biased))
     statistic = 2 * (weighted[1].loglik - plain[1].loglik)
     ad_unbiased, under_unbiased = _null(study, plain, weighted, replicates)

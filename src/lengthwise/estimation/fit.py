@@ -1,6 +1,6 @@
 """A maximum-likelihood fit, and the intervals that follow from it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -8,18 +8,29 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from lengthwise.distributions import Distribution, Family, family_named, quiet
-from lengthwise.distributions.information import information, jacobian
+from lengthwise.batch import Batch, compact
 from lengthwise.errors import InputError, NoEstimateError
 from lengthwise.estimation import rounding
-from lengthwise.estimation.batch import Batch, compact
-from lengthwise.estimation.known import solve_known
-from lengthwise.estimation.likelihood import loglik, surface
-from lengthwise.estimation.limits import limits
-from lengthwise.estimation.profile import Kind, Profile, Target
-from lengthwise.estimation.sampling import bias_of, posed
-from lengthwise.estimation.search import Solution, solve
+from lengthwise.estimation.information import information, jacobian
+from lengthwise.estimation.intervals.profile import Profile
+from lengthwise.estimation.intervals.profile_intervals import limits
+from lengthwise.estimation.intervals.targets import (
+    MEAN,
+    Coordinate,
+    Function,
+    Target,
+    parameter_target,
+    quantile_target,
+    reliability_target,
+)
+from lengthwise.estimation.likelihood import derivatives, loglik
+from lengthwise.estimation.mle.known import solve_known
+from lengthwise.estimation.mle.search import Solution, solve
+from lengthwise.laws import Law
+from lengthwise.models import Family, family_named
+from lengthwise.numerics import quiet
 from lengthwise.sample import Array, Mask, Sample, Times
+from lengthwise.sampling import UNKNOWN, Design, design_named
 
 
 @dataclass(frozen=True)
@@ -40,8 +51,12 @@ class Fit:
     solution: Solution = field(repr=False)
     confidence: float = 0.95
     known: tuple[str, ...] = ()
-    of_population: bool = False
-    """The distribution and the lives are those of the population behind a biased sample."""
+    design: Design = field(default=UNKNOWN, repr=False)
+
+    @property
+    def of_population(self) -> bool:
+        """The distribution and the lives are those of the population behind a biased sample."""
+        return self.family.corrected
 
     @property
     def model(self) -> str:
@@ -62,8 +77,9 @@ class Fit:
     @cached_property
     def parameters(self) -> dict[str, float]:
         values = {name: float(value) for name, value in self.family.parameters(self.solution.theta).items()}
-        if "alpha" in values and self.solution.theta[2] >= self.family.grid[-1]:
-            values["alpha"] = np.inf
+        for axis, coordinate in zip(self.family.axes, self.solution.theta[1:], strict=True):
+            if axis.closed and coordinate >= axis.high:
+                values[axis.name] = axis.limits[1]
         return values
 
     @property
@@ -71,8 +87,8 @@ class Fit:
         return (family_named(self.model) if self.of_population else self.family).paper(self.parameters)
 
     @cached_property
-    def distribution(self) -> Distribution:
-        return (self.family.population if self.of_population else self.family.law)(self.solution.theta)
+    def distribution(self) -> Law:
+        return self.family.reported(self.solution.theta)
 
     @property
     def _free(self) -> int:
@@ -114,7 +130,7 @@ class Fit:
                 )
                 / 2e-6
             )
-        basis = basis[:, ~self._held & (np.arange(size) < (2 if self.status == "boundary" else size))]
+        basis = basis[:, ~self._held & (np.arange(size) < size - (self.status == "boundary"))]
         inner = basis.T @ precision @ basis
         if not (np.isfinite(inner).all() and (np.linalg.eigvalsh(inner) > 0).all()):
             return np.full((size, size), np.nan)
@@ -123,8 +139,8 @@ class Fit:
     @cached_property
     def _theta_covariance(self) -> Array:
         theta = self.solution.theta
-        _, gradient, hessian = surface(self.family, theta[None], self.batch)
-        if self._held[0]:  # a path of constant scale curves in theta, on ground that is not level
+        _, gradient, hessian = derivatives(self.family, theta[None], self.batch)
+        if self._held[0]:  # a path of constant scale curves in theta, and the gradient is not zero there
             scales = self.family.log_scale(theta + np.outer([-1e-4, 0, 1e-4], np.eye(len(theta))[1]))
             hessian[0, 1, 1] -= gradient[0, 0] * np.diff(scales, 2)[0] / 1e-8
         return self._invert(-hessian[0])
@@ -133,7 +149,7 @@ class Fit:
     def covariance(self, expected: bool = False) -> Array:
         """The covariance of the parameters, in their order, from the observed or expected information.
 
-        At a boundary, the third parameter is taken as fixed and its entries are NaN.
+        At a boundary, the last parameter is taken as fixed and its entries are NaN.
         """
         theta = self.solution.theta
         if expected and not self.sample.complete:
@@ -148,7 +164,7 @@ class Fit:
         change = jacobian(self.family, theta)
         matrix = change @ inner @ change.T
         if self.status == "boundary":
-            matrix[2, :] = matrix[:, 2] = np.nan
+            matrix[-1, :] = matrix[:, -1] = np.nan
         return matrix
 
     @cached_property
@@ -162,9 +178,8 @@ class Fit:
         return self
 
     def _profile(self, targets: Sequence[Target]) -> Profile:
-        kind, at = np.array([t.kind for t in targets]), np.array([t.at for t in targets], dtype=float)
         log_scale = float(self.family.log_scale(self.solution.theta))
-        return Profile(self.family, self.batch, kind, at, self._held, self.of_population, log_scale)
+        return Profile.of(self.family, self.batch, targets, self._held, log_scale)
 
     def _starts(self) -> Array:
         """The maximum, and points of a three-parameter ridge that may lead to a wider limit."""
@@ -191,10 +206,8 @@ class Fit:
         estimate, slope = profile.value(theta), profile.slope(theta)
         se = np.sqrt(np.einsum("ri,ij,rj->r", slope, self._theta_covariance, slope).clip(0))
         # A known scale leaves no location to absorb a constraint on a life, so those are Wald limits.
-        wald = (profile.kind > Kind.SCALE) & self._held[0]
-        held = (profile.kind <= Kind.SCALE) & self._held[
-            np.where(profile.kind == Kind.AXIS, profile.at, 0).astype(int)
-        ]
+        held = np.array([t in [parameter_target(self.family, name) for name in self.known] for t in targets])
+        wald = self._held[0] & ~profile.is_coordinate
         ends = estimate + np.outer(
             [-1, 1], special.ndtri(0.5 + self.confidence / 2) * np.where(held, 0.0, se)
         )
@@ -209,32 +222,39 @@ class Fit:
 
     def _interval(self, target: Target, estimate: float, lower: float, upper: float, se: float) -> Interval:
         """From the scale on which a target is searched to its own."""
-        values = np.array([estimate, lower, upper, estimate - 1e-6, estimate + 1e-6])
-        if target.kind == Kind.AXIS:
-            axis = self.family.axes[int(target.at) - 1]
-            values = axis.value(values)
-            values[0] = self.parameters[axis.name]
-            se = np.nan if self.status == "boundary" and target.at == 2 else se
-            values[1:3] = np.clip(values[1:3], *axis.limits)
-        elif target.kind == Kind.FAILED:
-            values = special.expit(-values)
-        else:
-            values = np.exp(values)
-            if np.isinf(estimate):
-                return Interval(np.inf, np.nan, np.inf)
+        quantity = target.quantity
+        values = quantity.natural(
+            self.family, np.array([estimate, lower, upper, estimate - 1e-6, estimate + 1e-6])
+        )
+        if isinstance(quantity, Coordinate):
+            values[0] = self.parameters[self.family.axes[quantity.pivot - 1].name]
+            se = np.nan if self.status == "boundary" and quantity.pivot == self.family.size - 1 else se
+        elif np.isinf(values[0]) and np.isinf(estimate):
+            return Interval(np.inf, np.nan, np.inf)
         lower, upper = np.sort(values[1:3]) if not np.isnan(values[1:3]).any() else values[1:3]
         return Interval(
             float(values[0]), float(lower), float(upper), float(se * abs(values[4] - values[3]) / 2e-6)
         )
 
-    def parameter_target(self, name: str) -> Target:
-        if name not in self.family.names:
-            raise InputError(f"the {self.family.label} has the parameters {', '.join(self.family.names)}")
-        names = [axis.name for axis in self.family.axes]
-        return Target(Kind.SCALE) if name == "scale" else Target(Kind.AXIS, 1 + names.index(name))
+    @quiet
+    def interval(self, function: Callable[..., float]) -> Interval:
+        """For any smooth function of the parameters, which it is given by name."""
+        each, theta = np.vectorize(function, otypes=[float]), self.solution.theta
+
+        def of_theta(theta: Array) -> Array:
+            return each(**self.family.parameters(theta))
+
+        moves = 1e-6 * np.eye(len(theta))
+        slope = (of_theta(theta + moves) - of_theta(theta - moves)) / 2e-6
+        effect = np.abs(slope) * np.sqrt(np.diag(self._theta_covariance))
+        if not effect.max() > 0:
+            raise NoEstimateError("The function does not change with the estimated parameters.")
+        # The location can move without bound, so it is the pivot wherever the function depends on it.
+        pivot = 0 if effect[0] > 1e-4 * effect.max() else int(effect.argmax())
+        return self.intervals([Target(Function(of_theta, float(of_theta(theta)), effect.max(), pivot))])[0]
 
     def parameter(self, name: str) -> Interval:
-        return self.intervals([self.parameter_target(name)])[0]
+        return self.intervals([parameter_target(self.family, name)])[0]
 
     def quantile(self, p: float) -> Interval:
         """The age by which the share p has had the event: B10 is quantile(0.1)."""
@@ -246,19 +266,7 @@ class Fit:
 
     def mean(self) -> Interval:
         """The estimate is infinite where the fitted law has no mean."""
-        return self.intervals([Target(Kind.MEAN)])[0]
-
-
-def quantile_target(p: float) -> Target:
-    if not 0 < p < 1:
-        raise InputError(f"p must lie between 0 and 1, not {p}")
-    return Target(Kind.QUANTILE, float(special.logit(p)))
-
-
-def reliability_target(time: float) -> Target:
-    if not 0 < time < np.inf:
-        raise InputError(f"time must be finite and not negative, not {time}")
-    return Target(Kind.FAILED, float(np.log(time)))
+        return self.intervals([MEAN])[0]
 
 
 def fit(
@@ -272,10 +280,17 @@ def fit(
 ) -> Fit:
     """Fit a model by maximum likelihood, or raise NoEstimateError with the reason why there is no fit.
 
-    `shape` or `scale` holds that parameter at a known value. With a biased `sampling`, the model is
-    that of the population, and so are the fit's distribution and lives.
+    Args:
+        x: The times, or a Sample.
+        model: Its name, such as "weibull". With a biased `sampling` it is the population's model, and the
+            fit's distribution and lives are the population's too.
+        confidence: Of every interval.
+        shape: Holds the shape at this known value.
+        scale: Holds the scale at this known value.
+        sampling: The design, as in a sidecar.
     """
-    sample, family = posed(Sample.of(x), model, sampling)
+    design = design_named(sampling)
+    sample, family = design.likelihood(Sample.of(x), family_named(model))
     if not 0 < confidence < 1:
         raise InputError(f"confidence must lie between 0 and 1, not {confidence}")
     known = {name: value for name, value in (("shape", shape), ("scale", scale)) if value is not None}
@@ -288,4 +303,4 @@ def fit(
     )
     if not abs(family.log_scale(solution.theta)) < 700:
         raise NoEstimateError("The likelihood peaks at a scale too extreme to be written as a number.")
-    return Fit(family, sample, solution, confidence, tuple(known), bool(bias_of(sampling)))
+    return Fit(family, sample, solution, confidence, tuple(known), design)

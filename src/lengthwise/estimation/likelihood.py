@@ -1,7 +1,7 @@
 """The log-likelihood of any family for any mix of censoring, with its derivatives.
 
-theta is (samples x coordinates). Derivatives in the location and a free spread are exact; those in a
-coordinate that changes the law's form are central differences.
+theta is (samples x coordinates). For a log-location-scale law, the derivatives in the location and in a
+free spread are exact. All others are central differences.
 """
 
 from collections.abc import Iterator
@@ -9,18 +9,69 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lengthwise.distributions import Distribution, Family, quiet
-from lengthwise.distributions.special import log1mexp
-from lengthwise.estimation.batch import Batch, Block
+from lengthwise.batch import Batch, Block
+from lengthwise.laws import Distribution, Law
+from lengthwise.laws.special import log1mexp
+from lengthwise.models import Family
+from lengthwise.numerics import STEP, Derivatives, central_differences, quiet, stencil
 from lengthwise.sample import Array
 
-STEP = 1e-4
+
+def _scored_law(family: Family, theta: Array) -> Law:
+    return (family.population if family.log_selection else family.law)(theta[:, None, :])
 
 
-class Surface(NamedTuple):
-    value: Array
-    gradient: Array
-    hessian: Array
+def _log_between(start: tuple[Array, Array], end: tuple[Array, Array]) -> Array:
+    """The log of an interval's chance from (log F, log R) at its ends, using the smaller tail."""
+    early = end[0] < start[1]
+    larger = np.where(early, end[0], start[1])
+    return larger + log1mexp(np.where(early, start[0], end[1]) - larger)
+
+
+def _row_values(law: Law, kind: str, block: Block) -> Array:
+    if kind == "exact":
+        return law.log_density(block.y) - block.y
+    if kind == "left":
+        return law.log_tails(block.y)[0]
+    if block.end is not None:
+        return _log_between(law.log_tails(block.y), law.log_tails(block.end))
+    return -law.log_reliability(block.y) if kind == "entry" else law.log_reliability(block.y)
+
+
+def _selection(family: Family, law: Law, data: Batch) -> Array | float:
+    return data.recruited * family.log_selection(law)[:, 0] if family.log_selection else 0.0
+
+
+@quiet
+def loglik(family: Family, theta: Array, data: Batch) -> Array:
+    """The log-likelihood at each row of theta; minus infinity where it cannot be computed."""
+    law = _scored_law(family, theta)
+    value = np.zeros(len(theta)) - _selection(family, law, data)
+    for kind, block in data.blocks.items():
+        value = value + block.total(_row_values(law, kind, block))
+    return np.where(np.isfinite(value), value, -np.inf)
+
+
+@quiet
+def unit_logliks(family: Family, theta: Array, data: Batch) -> Array:
+    """What one unit of each row contributes, its entry included, in the order of `data.unit_weights`."""
+    law, parts = _scored_law(family, theta), []
+    for kind, block in data.observed.items():
+        values = _row_values(law, kind, block)
+        if block.entry is not None:
+            late = block.entry > -np.inf
+            values = values - late * law.log_reliability(np.where(late, block.entry, block.y))
+        parts.append(values)
+    values = np.concatenate([*parts, np.zeros((len(theta), int(data.uninformative > 0)))], axis=1)
+    return values - family.log_selection(law) if family.log_selection else values
+
+
+@quiet
+def unit_scores(family: Family, theta: Array, data: Batch) -> Array:
+    """The gradient of each of `unit_logliks`: (samples x rows x coordinates)."""
+    moves = 1e-6 * np.eye(family.size)
+    changes = [unit_logliks(family, theta + h, data) - unit_logliks(family, theta - h, data) for h in moves]
+    return np.stack(changes, axis=-1) / 2e-6
 
 
 class _Term(NamedTuple):
@@ -49,112 +100,87 @@ def _terms(law: Distribution, data: Batch) -> Iterator[_Term]:
         else:
             w_end = (block.end - law.mu) * precision
             end_density, end_slope, _ = standard.density(w_end)
-            (cdf, sf), (end_cdf, end_sf) = standard.tails(w), standard.tails(w_end)
-            early = end_cdf < sf
-            larger = np.where(early, end_cdf, sf)
-            value = larger + log1mexp(np.where(early, cdf, end_sf) - larger)
+            value = _log_between(standard.tails(w), standard.tails(w_end))
             ends = [(w, -np.exp(log_density - value), slope), (w_end, np.exp(end_density - value), end_slope)]
             yield _Term(block, 1, value, ends)
-
-
-def _law(family: Family, theta: Array) -> Distribution:
-    return (family.population if family.prevalent else family.law)(theta[:, None, :])
-
-
-def _recruited(data: Batch) -> Array:
-    return data.units("exact", "right", "left", "interval") + data.uninformative
-
-
-def _constant(family: Family, law: Distribution, data: Batch) -> Array:
-    """What the change from log time to time adds, and a prevalent cohort's division by the mean."""
-    value = np.zeros(len(law.mu))
-    if data.exact is not None:
-        value = value - data.exact.total(data.exact.y) - data.exact.units * np.log(law.sigma[:, 0])
-    if family.prevalent:
-        value = value - _recruited(data) * law.log_moment(1)[:, 0]
-    return value
-
-
-@quiet
-def loglik(family: Family, theta: Array, data: Batch) -> Array:
-    """The log-likelihood at each row of theta; minus infinity where it cannot be computed."""
-    law = _law(family, theta)
-    value = _constant(family, law, data)
-    for term in _terms(law, data):
-        value = value + term.sign * term.block.total(term.value)
-    return np.where(np.isfinite(value), value, -np.inf)
-
-
-def _exact_part(family: Family, theta: Array, data: Batch, second: bool = True) -> Surface:
-    """Derivatives in the location and the free spread only."""
-    law = _law(family, theta)
-    value = _constant(family, law, data)
-    # With D = d/dw and E = w d/dw summed over a row's ends: D, E, DD, DE and EE of the log-likelihood.
-    sums = np.zeros((5, len(theta)))
-    for block, sign, row_value, ends, curvature in _terms(law, data):
-        value = value + sign * block.total(row_value)
-        parts: list[Array | None] = [_add([first for _, first, _ in ends]), None, None, None, None]
-        if family.free_spread:
-            parts[1] = _add([w * first for w, first, _ in ends])
-        if second and len(ends) == 1:
-            w, first, slope = ends[0]
-            parts[2] = dd = first * (slope - first) if curvature is None else curvature
-            if family.free_spread:
-                parts[3] = de = dd * w
-                parts[4] = de * w
-        elif second:
-            d, e = parts[:2]
-            bends = [(w, first * slope) for w, first, slope in ends]
-            parts[2] = _add([bend for _, bend in bends]) - d * d  # type: ignore[operator]
-            if e is not None:
-                parts[3] = _add([bend * w for w, bend in bends]) - d * e
-                parts[4] = _add([bend * w * w for w, bend in bends]) - e * e
-        for i, part in enumerate(parts):
-            if part is not None:
-                sums[i] += sign * block.total(part)
-
-    sigma = law.sigma[:, 0]
-    gradient, hessian = np.zeros(theta.shape), np.zeros((*theta.shape, family.size))
-    gradient[:, 0] = -sums[0] / sigma - (_recruited(data) if family.prevalent else 0)
-    hessian[:, 0, 0] = sums[2] / sigma**2
-    if family.free_spread:
-        gradient[:, 1] = -sums[1] - data.units("exact")
-        hessian[:, 0, 1] = hessian[:, 1, 0] = (sums[0] + sums[3]) / sigma
-        hessian[:, 1, 1] = sums[1] + sums[4]
-    return Surface(value, gradient, hessian)
 
 
 def _add(terms: list[Array]) -> Array:
     return terms[0] if len(terms) == 1 else terms[0] + terms[1]
 
 
-def _has_form(family: Family) -> bool:
-    return family.size > 1 + family.free_spread
+def _row_derivatives(term: _Term, spread: bool, second: bool) -> dict[str, Array]:
+    """With d = d/dw and e = w d/dw, each summed over a row's ends: d, e, dd, de and ee of its value."""
+    found = {"d": _add([first for _, first, _ in term.ends])}
+    if spread:
+        found["e"] = _add([w * first for w, first, _ in term.ends])
+    if second and len(term.ends) == 1:
+        w, first, slope = term.ends[0]
+        found["dd"] = first * (slope - first) if term.curvature is None else term.curvature
+        if spread:
+            found["de"] = found["dd"] * w
+            found["ee"] = found["de"] * w
+    elif second:
+        d, bends = found["d"], [(w, first * slope) for w, first, slope in term.ends]
+        found["dd"] = _add([bend for _, bend in bends]) - d * d
+        if spread:
+            found["de"] = _add([bend * w for w, bend in bends]) - d * found["e"]
+            found["ee"] = _add([bend * w * w for w, bend in bends]) - found["e"] ** 2
+    return found
+
+
+def _closed_form(family: Family, theta: Array, data: Batch, second: bool = True) -> Derivatives:
+    """The value, and those derivatives that are known exactly. The rest are left at 0."""
+    law = _scored_law(family, theta)
+    gradient, hessian = np.zeros(theta.shape), np.zeros((*theta.shape, family.size))
+    if not isinstance(law, Distribution):
+        return Derivatives(loglik(family, theta, data), gradient, hessian)
+    sigma, value = law.sigma[:, 0], np.zeros(len(theta)) - _selection(family, law, data)
+    if data.exact is not None:  # the change from w to time
+        value = value - data.exact.total(data.exact.y) - data.exact.units * np.log(sigma)
+    sums = {name: np.zeros(len(theta)) for name in ("d", "e", "dd", "de", "ee")}
+    for term in _terms(law, data):
+        value = value + term.sign * term.block.total(term.value)
+        for name, rows in _row_derivatives(term, family.free_spread, second).items():
+            sums[name] += term.sign * term.block.total(rows)
+
+    gradient[:, 0] = -sums["d"] / sigma - (family.bias * data.recruited if family.log_selection else 0)
+    hessian[:, 0, 0] = sums["dd"] / sigma**2
+    if family.free_spread:
+        gradient[:, 1] = -sums["e"] - data.units("exact")
+        hessian[:, 0, 1] = hessian[:, 1, 0] = (sums["d"] + sums["de"]) / sigma
+        hessian[:, 1, 1] = sums["e"] + sums["ee"]
+    return Derivatives(value, gradient, hessian)
 
 
 @quiet
-def surface(family: Family, theta: Array, data: Batch, form: bool = True) -> Surface:
-    """Value, gradient and Hessian. `form=False` skips the costly coordinate, for a caller that holds it."""
-    if not (form and _has_form(family)):
-        return _exact_part(family, theta, data)
-    step = STEP * np.eye(family.size)[-1]
-    if len(theta) * data.width < 5000:  # small arrays: one call costs less than three
-        rows = np.tile(np.arange(len(theta)), 3)
-        stacked = _exact_part(family, np.concatenate([theta, theta + step, theta - step]), data.take(rows))
-        here, up, down = (Surface(*(a.reshape(3, -1, *a.shape[1:])[i] for a in stacked)) for i in range(3))
+def derivatives(family: Family, theta: Array, data: Batch, hold_last: bool = False) -> Derivatives:
+    """The log-likelihood with its gradient and Hessian. `hold_last` skips the last coordinate."""
+    first = 1 + family.free_spread if family.location_scale else 0
+    count = family.size - hold_last - first
+    if count <= 0:
+        return _closed_form(family, theta, data)
+    numeric = slice(first, first + count)
+    points = theta + STEP * (stencil(count) @ np.eye(family.size)[numeric])[:, None, :]
+    if len(theta) * data.width < 5000:  # small arrays: one call costs less than several
+        rows = np.tile(np.arange(len(theta)), len(points))
+        stacked = _closed_form(family, points.reshape(-1, family.size), data.take(rows))
+        values, gradients, hessians = (a.reshape(len(points), -1, *a.shape[1:]) for a in stacked)
     else:
-        here = _exact_part(family, theta, data)
-        up, down = (_exact_part(family, theta + s, data, second=False) for s in (step, -step))
-    here.gradient[:, -1] = (up.value - down.value) / (2 * STEP)
-    here.hessian[:, -1, :] = here.hessian[:, :, -1] = (up.gradient - down.gradient) / (2 * STEP)
-    here.hessian[:, -1, -1] = (up.value - 2 * here.value + down.value) / STEP**2
-    return here
+        each = [_closed_form(family, point, data, second=not i) for i, point in enumerate(points)]
+        values, gradients, hessians = (np.stack(parts) for parts in zip(*each, strict=True))
+    gradient, hessian = gradients[0], hessians[0]
+    mixed = central_differences(gradients, count).gradient
+    hessian[:, :, numeric], hessian[:, numeric, :] = mixed, mixed.transpose(0, 2, 1)
+    _, gradient[:, numeric], hessian[:, numeric, numeric] = central_differences(values, count)
+    return Derivatives(values[0], gradient, hessian)
 
 
 @quiet
 def log_time_scores(family: Family, theta: Array, data: Batch) -> Array:
     """d loglik / dy for every recorded log time y, in the order of `log_times`."""
-    law = _law(family, theta)
+    law = _scored_law(family, theta)
+    assert isinstance(law, Distribution)
     scores = [
         term.sign * term.block.weights * first / law.sigma
         for term in _terms(law, data)

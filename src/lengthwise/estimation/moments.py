@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from lengthwise.distributions import PAPER_MODELS, Family, family_named, quiet
-from lengthwise.distributions.families import coordinates
-from lengthwise.distributions.special import bisect
+from lengthwise.batch import compact
 from lengthwise.errors import InputError, NoEstimateError
-from lengthwise.estimation.batch import compact
 from lengthwise.estimation.likelihood import loglik
+from lengthwise.models import PAPER_MODELS, Family, family_named
+from lengthwise.numerics import bisect, quiet
 from lengthwise.results import Summary
 from lengthwise.sample import Array, Sample, Times
 
@@ -95,7 +94,7 @@ def moment_estimates(x: Times, model: str = "weibull", *, shape: float | None = 
     if shape is not None:
         if family.size > 2:
             raise InputError("moment estimates with a known shape are for the two-parameter models")
-        theta = coordinates(family, {"shape": shape, "scale": 1.0})[None]
+        theta = family.checked_coordinates({"shape": shape, "scale": 1.0})[None]
     elif len(sample.collapsed().lower) < family.size:
         raise NoEstimateError(f"{family.size} parameters need at least {family.size} different times.")
     else:

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from lengthwise.distributions import quiet
+from lengthwise.numerics import quiet
 from lengthwise.sample import Array, Sample
 
 # Ties are heavy when the chance that two events tie, times the root of their number, is above

@@ -3,10 +3,11 @@
 import numpy as np
 from scipy import special
 
+from lengthwise.batch import Batch, Block
 from lengthwise.checks.length_bias import length_bias_test
-from lengthwise.distributions import FAMILIES, Distribution
-from lengthwise.estimation import power
-from lengthwise.estimation.batch import Batch, Block
+from lengthwise.estimation.mle import weibull_profile
+from lengthwise.laws import Law
+from lengthwise.models import FAMILIES
 from lengthwise.replication.sources import SEED
 from lengthwise.sample import Array, Mask
 from lengthwise.streams import stream
@@ -23,11 +24,11 @@ def published_statistic(x: Array, alpha: Array | float, beta: Array | float) -> 
     return 2 * x.shape[-1] * (np.log(alpha) + np.log(x).mean(axis=-1) - special.gammaln(1 - 1 / beta))
 
 
-def alarms(parent: Distribution, n: int, samples: int = SAMPLES) -> dict[str, Mask]:
+def alarms(parent: Law, n: int, samples: int = SAMPLES) -> dict[str, Mask]:
     """For each procedure, whether it finds bias in each of the same unbiased inverse Weibull samples."""
     x = parent.rvs((samples, n), stream(SEED, "false alarms", n))
     family = FAMILIES["length-biased-inverse-weibull"]
-    biased = family.parameters(power.solve(family, Batch(Block(np.log(x))))[0])
+    biased = family.parameters(weibull_profile.solve(family, Batch(Block(np.log(x))))[0])
     statistic = published_statistic(x, 1 / biased["scale"], biased["shape"])
     tests = [length_bias_test(row, "inverse-weibull", REPLICATES, seed) for seed, row in enumerate(x)]
     return {

@@ -5,10 +5,12 @@ from scipy.special import chdtrc, gamma, gammainc, polygamma, psi
 
 from lengthwise.checks.known_parent import known_parent_test
 from lengthwise.checks.length_bias import length_bias_test
-from lengthwise.distributions import Distribution, distribution, fisher_information
-from lengthwise.distributions.special import bisect
 from lengthwise.estimation.fit import fit
+from lengthwise.estimation.information import fisher_information
 from lengthwise.estimation.moments import moment_estimates
+from lengthwise.laws import Law
+from lengthwise.models import distribution
+from lengthwise.numerics import bisect
 from lengthwise.replication import false_alarms, sources
 from lengthwise.replication.false_alarms import published_statistic
 from lengthwise.replication.records import Entry, Exhibit, Paper
@@ -28,7 +30,7 @@ _ALPHA, _BETA, _TIME = 0.02, 6.0, 70.0
 """Where the formulas are evaluated: the kurtosis needs a shape above 5."""
 
 
-def _law(alpha: float, beta: float) -> Distribution:
+def _law(alpha: float, beta: float) -> Law:
     return distribution(MODEL, shape=beta, scale=1 / alpha)
 
 

@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 from lengthwise.checks.goodness import goodness_of_fit
-from lengthwise.distributions.special import bisect
 from lengthwise.estimation.bayes.lindley import Expansion
 from lengthwise.estimation.bayes.quadrature import exact_posterior
 from lengthwise.estimation.fit import Fit, fit
 from lengthwise.estimation.moments import moment_estimates, summary
+from lengthwise.numerics import bisect
 from lengthwise.replication import sources
 from lengthwise.replication.length_biased_weibull_formulas import MODEL, formulas, law
 from lengthwise.replication.records import Entry, Exhibit, Paper, Plot

@@ -5,8 +5,10 @@ from functools import partial
 import numpy as np
 from scipy.special import gamma, gammainc, polygamma, psi, zeta
 
-from lengthwise.distributions import Distribution, distribution, fisher_information
 from lengthwise.estimation.fit import Fit, fit
+from lengthwise.estimation.information import fisher_information
+from lengthwise.laws import Law
+from lengthwise.models import distribution
 from lengthwise.replication.records import Entry, Exhibit
 from lengthwise.replication.verdicts import claim, derivative, formula
 from lengthwise.sample import Array
@@ -15,7 +17,7 @@ MODEL = "length-biased-weibull"
 _TIME = 80.0
 
 
-def law(theta: float, beta: float) -> Distribution:
+def law(theta: float, beta: float) -> Law:
     return distribution(MODEL, shape=beta, scale=theta ** (-1 / beta))
 
 

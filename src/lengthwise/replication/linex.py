@@ -4,8 +4,8 @@ from collections import Counter
 
 import numpy as np
 
-from lengthwise.distributions import distribution
 from lengthwise.estimation.bayes.known_shape import known_shape_bayes, linex_factor, squared_error_factor
+from lengthwise.models import distribution
 from lengthwise.replication import sources
 from lengthwise.replication.records import Entry, Exhibit, Paper
 from lengthwise.replication.verdicts import STANDARD_ERRORS, claim, formula, number

@@ -5,9 +5,11 @@ from functools import partial
 import numpy as np
 from scipy.special import polygamma
 
-from lengthwise.distributions import Distribution, distribution, fisher_information
 from lengthwise.estimation.bayes.quadrature import exact_posterior
 from lengthwise.estimation.fit import fit
+from lengthwise.estimation.information import fisher_information
+from lengthwise.laws import Law
+from lengthwise.models import distribution
 from lengthwise.replication import sources
 from lengthwise.replication.records import Entry, Exhibit, Paper
 from lengthwise.replication.sinha_study import ESTIMATORS, estimates, likely_range
@@ -31,7 +33,7 @@ _STUDIES = 20
 _TIME = 50.0
 
 
-def _law(theta: float, p: float) -> Distribution:
+def _law(theta: float, p: float) -> Law:
     return distribution("weibull", shape=p, scale=theta ** (1 / p))
 
 

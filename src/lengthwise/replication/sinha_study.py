@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from lengthwise.distributions import FAMILIES
-from lengthwise.estimation import power
-from lengthwise.estimation.batch import Batch, Block
+from lengthwise.batch import Batch, Block
 from lengthwise.estimation.bayes.lindley import Expansion
+from lengthwise.estimation.mle import weibull_profile
+from lengthwise.models import FAMILIES
 from lengthwise.sample import Array
 
 ESTIMATORS = ("MLE", "Lindley", "Bayes", "Full Lindley")
@@ -29,7 +29,7 @@ def _posterior_means(y: Array, shape: Array, log_times: Array) -> Array:
 def estimates(x: Array, times: Array) -> Array:
     """(samples x estimators x reliability and hazard x times), from complete samples in rows."""
     data = Batch(Block(np.log(x)))
-    theta = power.solve(_WEIBULL, data)[0]
+    theta = weibull_profile.solve(_WEIBULL, data)[0]
 
     def logs(at: Array) -> Array:
         """Of both quantities at every time, in front of theta's own axes."""

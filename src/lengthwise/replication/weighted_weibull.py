@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 
 from lengthwise.analysis.bayes import posterior
-from lengthwise.checks.distances import distances
+from lengthwise.batch import Batch, Block
 from lengthwise.checks.goodness import goodness_of_fit
-from lengthwise.distributions import FAMILIES, Distribution
-from lengthwise.estimation import smooth
-from lengthwise.estimation.batch import Batch, Block
 from lengthwise.estimation.fit import Fit, fit
+from lengthwise.estimation.nonparametric import smooth
+from lengthwise.laws import Law
+from lengthwise.models import FAMILIES
 from lengthwise.replication import sources
 from lengthwise.replication.records import Entry, Exhibit, Paper, Plot
 from lengthwise.replication.verdicts import (
@@ -24,6 +24,7 @@ from lengthwise.replication.verdicts import (
 )
 from lengthwise.results.bayes import Bayes
 from lengthwise.sample import Array
+from lengthwise.simulation.distances import distances
 
 MODEL = "weighted-weibull"
 _FAMILY = FAMILIES[MODEL]
@@ -37,7 +38,7 @@ def _theta(alpha: float, beta: float, rate: float) -> Array:
     return _FAMILY.coordinates({"alpha": alpha, "shape": beta, "scale": rate ** (-1 / beta)})
 
 
-def _law(*parameters: float) -> Distribution:
+def _law(*parameters: float) -> Law:
     return _FAMILY.law(_theta(*parameters))
 
 

@@ -1,11 +1,13 @@
 """The length-bias verdicts in words, and the caveat that goes beside every one."""
 
+from lengthwise.models import FAMILIES
 from lengthwise.report.findings import agree, the
 from lengthwise.report.numbers import capital, listed, p_equals, percent
-from lengthwise.report.standing import BIASED, label, of_sample
+from lengthwise.report.standing import label, of_sample
 from lengthwise.results import Results
 from lengthwise.results.checks import LengthBias
 from lengthwise.results.models import AS_GOOD
+from lengthwise.sampling import DESIGNS
 
 VERDICTS = {
     "favours-biased": "favours length bias",
@@ -13,8 +15,6 @@ VERDICTS = {
     "neither-fits": "neither fits",
     "inconclusive": "inconclusive",
 }
-# The weighted Weibull is itself weighted, and the generalised gamma contains the length-biased laws.
-_UNBIASED = ("weibull", "inverse-weibull", "exponential", "lognormal", "gamma")
 
 
 def short(test: LengthBias) -> str:
@@ -46,12 +46,12 @@ def verdicts(results: Results) -> str:
 def rivals(results: Results) -> list[str]:
     """The models with no bias in them that fit as well as the better length-biased one."""
     standing = of_sample(results, results.significance)
-    biased = [standing.aic[name] for name in standing.aic if name.startswith("length-biased")]
+    biased = [standing.aic[name] for name in standing.aic if FAMILIES[name].bias]
     beaten = [parent for parent, test in results.length_bias.items() if test.verdict == "favours-biased"]
     return [
         name
         for name, aic in standing.aic.items()
-        if biased and name in _UNBIASED and name not in beaten
+        if biased and FAMILIES[name].unweighted and name not in beaten
         if aic <= min(biased) + AS_GOOD and not standing.rejected(name)
     ]
 
@@ -61,16 +61,17 @@ def caveat(results: Results) -> str:
     if names := rivals(results):
         subject = f"{capital(the(names))} {agree(names, 'fits', 'fit')}"
         text += f" {subject} about as well or better, with no bias."
-    if results.sampling in BIASED:
+    if results.population:
         text += " The correction rests on the declared design, not on this test."
     return text
 
 
 def only_a_shape(results: Results) -> str:
     """Keeps a biased model's name from being read as a finding about the sampling."""
-    if results.sampling == "unbiased":
+    design = DESIGNS[results.sampling]
+    if design.declared and not design.bias:
         return "The sampling is declared unbiased, so a length-biased model here is only a shape."
-    if results.sampling == "unknown" and (results.best or "").startswith("length-biased"):
+    if not design.declared and results.best and FAMILIES[results.best].bias:
         return f"The {label(results.best or '')} serves as a shape: no figure is corrected for bias."
     return ""
 

@@ -25,6 +25,7 @@ from lengthwise.report.standing import (
 )
 from lengthwise.results import Counts, Results
 from lengthwise.results.models import AS_GOOD, Fitted, Hazard
+from lengthwise.sampling import DESIGNS
 
 
 def the(names: list[str]) -> str:
@@ -241,28 +242,14 @@ def risk(results: Results) -> str:
 
 def design(results: Results) -> str:
     """What a declared bias means."""
-    chance = "the square of its length" if results.sampling == "area-biased" else "its length"
-    return (
-        f"The sampling is declared {results.sampling}: a life’s chance of being in the sample is in "
-        f"proportion to {chance}, so the sample overstates how long lives are."
-    )
+    return DESIGNS[results.sampling].meaning
 
 
 def likelihood(results: Results) -> str:
     """Which of the two likelihoods corrected the sample."""
     if not of_population(results, results.significance).aic:
         return ""
-    if results.sampling == "prevalent-cohort":
-        return (
-            "The correction uses the prevalent-cohort likelihood, in which censoring cuts short the "
-            "follow-up after recruitment."
-        )
-    if results.data.exact == results.data.n:
-        return f"The correction uses the {results.sampling} likelihood."
-    return (
-        f"The correction uses the {results.sampling} likelihood, in which censoring is independent of the "
-        "sampled lifetime."
-    )
+    return DESIGNS[results.sampling].correction(censored=results.data.exact < results.data.n)
 
 
 def groups(results: Results) -> str:

@@ -1,25 +1,24 @@
 """Where each model stands, and so which figures a report leads with."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Generic, TypeVar
 
+from lengthwise.models import FAMILIES
 from lengthwise.results import Analysis
 from lengthwise.results.base import Life
 from lengthwise.results.models import AS_GOOD, Fitted, Model, Population
 
 NONPARAMETRIC = "nonparametric"
-BIASED = ("length-biased", "area-biased", "prevalent-cohort")
 CURVES = {"empirical": "empirical", "kaplan-meier": "Kaplan–Meier", "turnbull": "Turnbull"}
 
 F = TypeVar("F", bound=Fitted, covariant=True)
 
 
 def label(name: str) -> str:
-    """A model's name in prose. Asking `distributions` would cost every page the import of scipy."""
-    return re.sub("(?<!length)-", " ", name).replace("weibull", "Weibull").replace("ized", "ised")
+    """A model's name in prose."""
+    return FAMILIES[name].label if name in FAMILIES else name
 
 
 @dataclass(frozen=True)

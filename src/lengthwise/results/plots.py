@@ -4,7 +4,7 @@ from lengthwise.results.base import Number, Record
 from lengthwise.results.bayes import Trace
 
 
-class Curve(Record):
+class Band(Record):
     """Reliability with a pointwise band. A step curve holds each value from its time to the next."""
 
     time: list[float]
@@ -33,21 +33,21 @@ class Null(Record):
 
 
 class Plots(Record):
-    steps: Curve | None = None
+    steps: Band | None = None
     """The Kaplan-Meier or Turnbull curve."""
     censored: list[float] = []
     """Times of right-censoring, for tick marks."""
     histogram: Histogram | None = None
     """Complete data only."""
     points: Points | None = None
-    band: Curve | None = None
+    band: Band | None = None
     """The best model's reliability."""
-    smooth: dict[str, Curve] = {}
+    smooth: dict[str, Band] = {}
     """The "kernel" and "shrinkage" estimates, without bands."""
-    population_steps: Curve | None = None
-    population_band: Curve | None = None
+    population_steps: Band | None = None
+    population_band: Band | None = None
     """The reliability of `best_population`."""
-    groups: dict[str, Curve] = {}
+    groups: dict[str, Band] = {}
     """Each group's step curve."""
     nulls: dict[str, Null] = {}
     traces: dict[str, dict[str, Trace]] = {}

@@ -6,7 +6,7 @@ from lengthwise.results import Analysis, Group
 from lengthwise.results.base import Record
 from lengthwise.results.checks import Comparison, Exponent, KnownParent, LengthBias
 from lengthwise.results.models import GoodnessOfFit
-from lengthwise.results.plots import Curve, Null, Plots
+from lengthwise.results.plots import Band, Null, Plots
 
 
 class Maximum(Record):
@@ -48,8 +48,8 @@ class Judgement(Record):
 class GoodnessStage(Record):
     overall: Judgement
     groups: dict[str, Judgement] = {}
-    band: Curve | None = None
-    population_band: Curve | None = None
+    band: Band | None = None
+    population_band: Band | None = None
     omitted: dict[str, str] = {}
 
 

@@ -1,23 +1,18 @@
 """The settings that change a number. Each may stand in the config or in a sidecar."""
 
-from typing import Annotated, Literal, get_args
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field, PositiveFloat, field_validator
 
+from lengthwise.models import FAMILIES
+from lengthwise.sampling import DESIGNS
 from lengthwise.settings.base import Section
 
-ModelName = Literal[
-    "weibull",
-    "length-biased-weibull",
-    "inverse-weibull",
-    "length-biased-inverse-weibull",
-    "weighted-weibull",
-    "exponential",
-    "lognormal",
-    "gamma",
-    "generalized-gamma",
-]
-Sampling = Literal["unknown", "unbiased", "length-biased", "area-biased", "prevalent-cohort"]
+if TYPE_CHECKING:
+    ModelName = str
+    Sampling = str
+else:
+    ModelName, Sampling = Literal[tuple(FAMILIES)], Literal[tuple(DESIGNS)]
 
 
 class Known(Section):
@@ -75,7 +70,7 @@ class AnalysisSettings(Section):
     significance: Annotated[float, Field(gt=0, lt=0.5)] = 0.05
     replicates: Annotated[int, Field(ge=19, le=1_000_000)] = 1999
     seed: Annotated[int, Field(ge=0)] = 0
-    models: Annotated[tuple[ModelName, ...], Field(min_length=1)] = get_args(ModelName)
+    models: Annotated[tuple[ModelName, ...], Field(min_length=1)] = tuple(FAMILIES)
     known: Known = Known()
     parent: Parent | None = None
     priors: Priors = Priors()

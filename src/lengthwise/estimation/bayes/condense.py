@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from lengthwise.estimation.batch import Batch, Block, bin_numbers
+from lengthwise.batch import Batch, Block, bin_numbers
 from lengthwise.estimation.fit import Fit
-from lengthwise.estimation.likelihood import surface
+from lengthwise.estimation.likelihood import derivatives
 from lengthwise.sample import Array, Sample
 
 _BINS = 40
@@ -40,10 +40,10 @@ def _calibrated(fit: Fit, block: Block, full: Block) -> Block:
     assert block.end is not None
     theta, weight = fit.solution.theta[None], block.weights[0]
     each = Batch(interval=Block(block.y.T, None, block.end.T))
-    scores = surface(fit.family, np.repeat(theta, len(weight), axis=0), each).gradient
-    terms = np.c_[np.ones(len(weight)), scores * np.r_[fit.distribution.sigma, np.ones(theta.size - 1)]]
-    score = surface(fit.family, theta, Batch(interval=full)).gradient[0]
-    score[0] *= fit.distribution.sigma
+    scores = derivatives(fit.family, np.repeat(theta, len(weight), axis=0), each).gradient
+    terms = np.c_[np.ones(len(weight)), scores * np.r_[fit.distribution.spread, np.ones(theta.size - 1)]]
+    score = derivatives(fit.family, theta, Batch(interval=full)).gradient[0]
+    score[0] *= fit.distribution.spread
     missing = np.r_[full.units, score] - np.einsum("ij,i->j", terms, weight)
     if not np.isfinite(missing).all():
         return block

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from lengthwise.distributions import quiet
+from lengthwise.numerics import quiet
 from lengthwise.results.bayes import Convergence, Trace
 from lengthwise.sample import Array
 

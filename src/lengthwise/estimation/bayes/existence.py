@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from lengthwise.distributions import Family
 from lengthwise.errors import NoEstimateError
+from lengthwise.models import Family
 from lengthwise.sample import Array, Sample
 
 

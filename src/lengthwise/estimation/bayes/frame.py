@@ -6,10 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from lengthwise.distributions import Family
-from lengthwise.estimation.batch import Batch
-from lengthwise.estimation.likelihood import Surface, loglik
-from lengthwise.estimation.newton import Rows, Summit, maximise
+from lengthwise.batch import Batch
+from lengthwise.estimation.likelihood import loglik
+from lengthwise.estimation.mle.newton import NewtonResult, Rows, maximise
+from lengthwise.models import Family
+from lengthwise.numerics import Derivatives
 from lengthwise.sample import Array
 
 LogDensity = Callable[[Array], Array]
@@ -77,20 +78,20 @@ class Frame:
         return np.concatenate(parts).reshape(theta.shape[:-1])
 
 
-def climb(function: Callable[[Array, Rows], Array], start: Array, tolerance: float = 1e-5) -> Summit:
+def climb(function: Callable[[Array, Rows], Array], start: Array, tolerance: float = 1e-5) -> NewtonResult:
     """The peak nearest each row of `start`, of a function of (rows x points x one or two coordinates)."""
     size = start.shape[1]
     directions = np.eye(1) if size == 1 else np.array([[1.0, 0.0], [0.0, 1.0], [1.0, 1.0]])
     offsets = _STEP * np.concatenate([np.zeros((1, size)), directions, -directions])
 
-    def objective(z: Array, rows: Rows) -> Surface:
+    def objective(z: Array, rows: Rows) -> Derivatives:
         values = function(z[:, None] + offsets, rows)
         up, down = np.split(values[:, 1:] - values[:, :1], 2, axis=1)
         bend = (up + down) / _STEP**2
         hessian = bend[:, :size, None] * np.eye(size)
         if size == 2:
             hessian[:, 0, 1] = hessian[:, 1, 0] = (bend[:, 2] - bend[:, 0] - bend[:, 1]) / 2
-        return Surface(values[:, 0], (up - down)[:, :size] / (2 * _STEP), hessian)
+        return Derivatives(values[:, 0], (up - down)[:, :size] / (2 * _STEP), hessian)
 
     reach = np.array([1e7, 40.0])[:size]
     return maximise(objective, start, -reach, reach, tolerance, steps=60)

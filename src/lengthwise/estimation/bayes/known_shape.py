@@ -6,12 +6,11 @@ The LINEX loss is exp(a d) - a d - 1 in the relative error d = estimate / alpha 
 import numpy as np
 from scipy import special
 
-from lengthwise.distributions import quiet
-from lengthwise.distributions.special import bisect
+from lengthwise.batch import Block
 from lengthwise.errors import InputError, NoEstimateError
-from lengthwise.estimation.batch import Block
 from lengthwise.estimation.bayes.condense import condensed_block
 from lengthwise.estimation.bayes.quantities import LARGEST_LOG, log_sum
+from lengthwise.numerics import bisect, quiet
 from lengthwise.results.bayes import KnownShapeBayes, LossEstimate
 from lengthwise.sample import Array, Sample, Times
 

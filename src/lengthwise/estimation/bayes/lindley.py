@@ -13,10 +13,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lengthwise.distributions import FAMILIES, Family, quiet
-from lengthwise.estimation.batch import Batch
+from lengthwise.batch import Batch
 from lengthwise.estimation.bayes.frame import LogDensity, flat_prior
-from lengthwise.estimation.likelihood import loglik, surface
+from lengthwise.estimation.likelihood import derivatives, loglik
+from lengthwise.models import FAMILIES, Family
+from lengthwise.numerics import quiet
 from lengthwise.sample import Array
 
 # Seven-point central differences for the first three derivatives.
@@ -48,7 +49,7 @@ class Expansion:
     @classmethod
     @quiet
     def full(cls, family: Family, theta: Array, data: Batch) -> "Expansion":
-        hessian = -surface(family, theta, data).hessian
+        hessian = -derivatives(family, theta, data).hessian
         uu, us, ss = hessian[:, 0, 0], hessian[:, 0, 1], hessian[:, 1, 1]
         spread = 1 / np.sqrt(ss - us * us / uu)
         axes = np.stack([np.c_[1 / np.sqrt(uu), 0 * uu], np.c_[-us / uu * spread, spread]], axis=1)

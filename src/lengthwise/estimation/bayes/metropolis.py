@@ -10,7 +10,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from lengthwise.distributions import quiet
 from lengthwise.errors import NoEstimateError
 from lengthwise.estimation.bayes import diagnostics
 from lengthwise.estimation.bayes.condense import condensed
@@ -25,6 +24,7 @@ from lengthwise.estimation.bayes.quantities import (
     summarise,
 )
 from lengthwise.estimation.fit import Fit
+from lengthwise.numerics import quiet
 from lengthwise.results.bayes import Bayes, Chains, Posterior, Trace
 from lengthwise.sample import Array
 from lengthwise.settings.analysis import Mcmc

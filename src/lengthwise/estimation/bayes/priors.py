@@ -8,8 +8,8 @@ from typing import Literal
 import numpy as np
 from scipy import special
 
-from lengthwise.distributions import FAMILIES
 from lengthwise.estimation.bayes.existence import Steep, require_proper
+from lengthwise.models import FAMILIES
 from lengthwise.sample import Array, Sample
 from lengthwise.settings.analysis import GammaPrior
 

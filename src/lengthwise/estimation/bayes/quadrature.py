@@ -5,7 +5,6 @@ from functools import partial
 
 import numpy as np
 
-from lengthwise.distributions import quiet
 from lengthwise.errors import NoEstimateError
 from lengthwise.estimation.bayes.condense import condensed
 from lengthwise.estimation.bayes.existence import Steep, require_proper
@@ -21,6 +20,7 @@ from lengthwise.estimation.bayes.quantities import (
     summarise,
 )
 from lengthwise.estimation.fit import Fit
+from lengthwise.numerics import quiet
 from lengthwise.results.bayes import Bayes, Posterior
 from lengthwise.sample import Array
 

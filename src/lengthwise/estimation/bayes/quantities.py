@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from lengthwise.distributions import Family
 from lengthwise.estimation.bayes.existence import Steep, located
 from lengthwise.estimation.bayes.frame import LogDensity, shape_of
+from lengthwise.laws import Distribution
+from lengthwise.models import Family
 from lengthwise.results.bayes import Posterior, PosteriorAt
 from lengthwise.sample import Array
 
@@ -41,12 +42,13 @@ class Quantity:
 
 def logit_reliability(family: Family, y: float, theta: Array) -> Array:
     law = family.law(theta)
-    log_cdf, log_sf = law.standard.tails((y - law.mu) / law.sigma)
+    log_cdf, log_sf = law.log_tails(np.asarray(y))
     return log_sf - log_cdf
 
 
 def log_hazard(family: Family, y: float, theta: Array) -> Array:
     law = family.law(theta)
+    assert isinstance(law, Distribution)
     w = (y - law.mu) / law.sigma
     log_sf, rate = law.standard.upper(w)
     # The kernels cap their exponentials, so a rate near the cap stands for one beyond any number.

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 
-from lengthwise.distributions import Distribution
+from lengthwise.laws import Law
 from lengthwise.report.cells import heading
 from lengthwise.report.figures.parts import Ages, array, law, model_line
 from lengthwise.report.figures.style import canvas, legend
@@ -35,9 +35,7 @@ _PAPER_LINES = (
 _PAPER_LINES += tuple(m * 10.0**-k for k in range(3, 9) for m in (5, 2))
 
 
-def _curves(
-    axes: Axes, results: Results, ages: Ages, height: Callable[[Distribution, Array], Array]
-) -> Array:
+def _curves(axes: Axes, results: Results, ages: Ages, height: Callable[[Law, Array], Array]) -> Array:
     """Draw one function of each model that is shown, and return the values."""
     standing = of_sample(results, results.significance)
     rows = [height(law(name, results.models[name]), ages.grid) for name in standing.drawn]
@@ -60,7 +58,7 @@ def density(results: Results, plots: Plots, folder: Path) -> None:
     with canvas(folder / "density.svg", heading("Lifetime", results), "Density") as axes:
         ages.set(axes)
         axes.stairs(heights, edges, fill=True, facecolor="#d9dee4", edgecolor="#aab3bd", linewidth=0.6)
-        highest = _ceiling(_curves(axes, results, ages, Distribution.pdf))
+        highest = _ceiling(_curves(axes, results, ages, lambda law, t: law.pdf(t)))
         axes.set_ylim(0, 1.08 * np.clip(highest, heights.max(), 1.6 * heights.max()))
         legend(axes)
 
@@ -118,7 +116,7 @@ def hazard(results: Results, plots: Plots, folder: Path) -> None:
     ages = Ages.of(results, plots)
     with canvas(folder / "hazard.svg", heading("Age", results), "Hazard per unit of age") as axes:
         ages.set(axes)
-        values = _curves(axes, results, ages, Distribution.hazard)
+        values = _curves(axes, results, ages, lambda law, t: law.hazard(t))
         if ages.log and (shown := values[np.isfinite(values) & (values > 0)]).size:
             axes.set_yscale("log")
             axes.set_ylim(np.quantile(shown, 0.02) / 2, shown.max() * 2)

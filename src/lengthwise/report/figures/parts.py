@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from lengthwise.distributions import Distribution, distribution
+from lengthwise.laws import Law
+from lengthwise.models import distribution
 from lengthwise.report.figures.style import pen
 from lengthwise.report.numbers import capital
 from lengthwise.report.palette import INK
 from lengthwise.report.standing import Standing, label
 from lengthwise.results import Results
 from lengthwise.results.models import Fitted
-from lengthwise.results.plots import Curve, Plots
+from lengthwise.results.plots import Band, Plots
 from lengthwise.sample import Array
 
 
@@ -23,7 +24,7 @@ def array(values: Sequence[float | None]) -> Array:
     return np.array(values, dtype=float)
 
 
-def law(name: str, fit: Fitted) -> Distribution:
+def law(name: str, fit: Fitted) -> Law:
     return distribution(name, **{key: p.estimate for key, p in fit.parameters.items()})
 
 
@@ -72,23 +73,23 @@ class Ages:
         axes.set_xlim(self.low, self.high)
 
 
-def steps(axes: Axes, curve: Curve, ages: Ages, **style: Any) -> None:
+def steps(axes: Axes, curve: Band, ages: Ages, **style: Any) -> None:
     time = array(curve.time).clip(ages.low)  # age 0 has no place on a logarithmic axis
     axes.plot(time, array(curve.estimate), drawstyle="steps-post", **{"linewidth": 1.0} | style)
 
 
-def step_band(axes: Axes, curve: Curve, ages: Ages) -> None:
+def step_band(axes: Axes, curve: Band, ages: Ages) -> None:
     time, lower, upper = array(curve.time).clip(ages.low), array(curve.lower), array(curve.upper)
     axes.fill_between(time, lower, upper, step="post", color=INK, alpha=0.14, linewidth=0)
 
 
-def band(axes: Axes, curve: Curve, colour: str) -> None:
+def band(axes: Axes, curve: Band, colour: str) -> None:
     axes.fill_between(
         curve.time, array(curve.lower), array(curve.upper), color=colour, alpha=0.17, linewidth=0
     )
 
 
-def share_axis(axes: Axes, curves: Sequence[Curve | None]) -> None:
+def share_axis(axes: Axes, curves: Sequence[Band | None]) -> None:
     """From 0 to 1, or only the top where few lives have ended."""
     values = [v for c in curves if c for v in (*c.estimate, *c.lower) if v is not None]
     fall = 1 - min(values, default=0.0)

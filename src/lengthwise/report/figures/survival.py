@@ -12,7 +12,7 @@ from lengthwise.report.numbers import capital
 from lengthwise.report.palette import GREY, INK, PENS, Pen, series_pen
 from lengthwise.report.standing import bayes_model, label, of_population, of_sample
 from lengthwise.results import Results
-from lengthwise.results.plots import Curve, Plots
+from lengthwise.results.plots import Band, Plots
 
 SHARE = "Share surviving"
 NAMED_GROUPS = 8
@@ -64,7 +64,7 @@ def population(results: Results, plots: Plots, folder: Path) -> None:
         legend(axes)
 
 
-def _height(curve: Curve, ages: Ages) -> float:
+def _height(curve: Band, ages: Ages) -> float:
     """How high a curve runs across the figure."""
     return float(np.nanmean(array([1.0, *curve.estimate])[np.searchsorted(curve.time, ages.grid, "right")]))
 

@@ -1,23 +1,13 @@
 """The methods that this report used, with their formulas, and the references."""
 
+from lengthwise.models import FAMILIES
 from lengthwise.report.document import Block, Bullets, Facts, Formula, Heading, Math, Paragraph
 from lengthwise.report.numbers import capital
 from lengthwise.report.sections.bayes import runs
 from lengthwise.report.standing import label
 from lengthwise.results import Results
+from lengthwise.sampling import DESIGNS
 
-# Each law by the simplest of its functions, in z = t / scale and the shape b.
-_LAWS = {
-    "weibull": "R(t) = exp(-z^b)",
-    "length-biased-weibull": "f(t) = (b z^b e^(-z^b)) / (s thin Gamma(1 + 1\\/b))",
-    "inverse-weibull": "R(t) = 1 - exp(-z^(-b))",
-    "length-biased-inverse-weibull": "f(t) = (b z^(-b) e^(-z^(-b))) / (s thin Gamma(1 - 1\\/b)) quad (b > 1)",
-    "weighted-weibull": "f(t) = (1 + alpha) / alpha b / s z^(b - 1) e^(-z^b) (1 - e^(-alpha z^b))",
-    "exponential": "R(t) = exp(-z)",
-    "lognormal": "R(t) = 1 - Phi((ln z) / b)",
-    "gamma": "f(t) = (z^(b - 1) exp(-z)) / (s thin Gamma(b))",
-    "generalized-gamma": 'T = s thin (q^2 G)^(b\\/q) quad "with" G tilde "Gamma"(q^(-2))',
-}
 _CURVES = {
     "empirical": "The empirical curve is the share of lives longer than each age. Its band is Clopper and "
     "Pearson’s.",
@@ -45,14 +35,14 @@ def _prose(text: str) -> Paragraph:
 
 
 def _models(results: Results) -> list[Block]:
-    names = [name for name in _LAWS if name in results.models or name in (results.population or {})]
+    names = [name for name in FAMILIES if name in results.models or name in (results.population or {})]
     return [
         Heading("Models"),
         _prose(
             "A lifetime $T$ has density $f$, distribution function $F$, reliability $R = 1 - F$ and hazard "
             "$f\\/R$. Below, $b$ is the shape, $s$ the scale and $z = t\\/s$."
         ),
-        Facts([(capital(label(name)), [Math(f"display({_LAWS[name]})")]) for name in names]),
+        Facts([(capital(label(name)), [Math(f"display({FAMILIES[name].formula})")]) for name in names]),
     ]
 
 
@@ -116,18 +106,7 @@ def _bias(results: Results) -> list[Block]:
             "chi-square with one degree of freedom."
         ),
     ]
-    if results.sampling == "prevalent-cohort":
-        text = (
-            "In a prevalent cohort an event contributes $f(t) \\/ E(T)$ and a censored time "
-            "$R(t) \\/ E(T)$, in the population’s own law. This assumes that lives began at a steady rate. "
-            "The estimate with no model is Vardi’s, with intervals from resampling."
-        )
-    else:
-        text = (
-            "To correct the sample, $f_c$ is fitted with the declared $c$ and its parent $f$ is reported. "
-            "The estimate with no model weights each time by $t^(-c)$, with intervals from resampling."
-        )
-    return [*blocks, _prose(text)] if results.population else blocks
+    return [*blocks, _prose(DESIGNS[results.sampling].method)] if results.population else blocks
 
 
 def _nonparametric(results: Results) -> list[Block]:

@@ -1,0 +1,196 @@
+"""Samples in log time, stacked so that many can be fitted at once."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from lengthwise.numerics import quiet
+from lengthwise.sample import Array, Mask, Sample
+
+KINDS = ("exact", "right", "left", "interval")
+COMPRESS_ABOVE = 4000
+"""Distinct rows beyond which searches run on a binned copy of the sample."""
+
+
+@dataclass(frozen=True)
+class Block:
+    """Observations of one kind: (samples x rows) arrays, or one row that all the samples share.
+
+    Samples of unequal length are padded with weight 0.
+    """
+
+    y: Array
+    weight: Array | None = None
+    end: Array | None = None
+    """The upper ends, where `y` holds the lower ends of intervals."""
+    entry: Array | None = None
+    """Each row's own log entry age. Only its own score needs that: the totals use `Batch.entry`."""
+
+    def take(self, rows: Any) -> "Block":
+        def pick(a: Any) -> Any:
+            return a if a is None or len(a) == 1 else a[rows]
+
+        return Block(pick(self.y), pick(self.weight), pick(self.end), pick(self.entry))
+
+    def total(self, terms: Array) -> Array:
+        """The weighted sum for each sample. No BLAS, whose rounding depends on its threads."""
+        return terms.sum(axis=-1) if self.weight is None else np.einsum("...i,...i->...", terms, self.weight)
+
+    @property
+    def units(self) -> Array:
+        return np.array([float(self.y.shape[1])]) if self.weight is None else self.weight.sum(axis=1)
+
+    @property
+    def weights(self) -> Array:
+        return np.ones((1, self.y.shape[1])) if self.weight is None else self.weight
+
+
+@dataclass(frozen=True)
+class Batch:
+    exact: Block | None = None
+    right: Block | None = None
+    left: Block | None = None
+    interval: Block | None = None
+    entry: Block | None = None
+    uninformative: float = 0.0
+    """Units censored at age 0."""
+
+    @classmethod
+    @quiet
+    def of(cls, sample: Sample, counts: Array | None = None) -> "Batch":
+        """One sample as a batch, or one copy of it for each row of `counts`."""
+        if counts is None and sample.n != len(sample.lower):
+            counts = sample.count[None]
+        if sample.complete:
+            return cls(Block(np.log(sample.lower)[None], counts))
+
+        def block(rows: Mask, y: Array, end: Array | None = None) -> Block | None:
+            if not rows.any():
+                return None
+            weight = None if counts is None else counts[:, rows]
+            entry = sample.entry if sample.truncated and y is not sample.entry else None
+            logs = [None if times is None else np.log(times[rows])[None] for times in (end, entry)]
+            return Block(np.log(y[rows])[None], weight, *logs)
+
+        return cls(
+            block(sample.exact, sample.lower),
+            block(sample.right & (sample.lower > 0), sample.lower),
+            block(sample.left, sample.upper),
+            block(sample.interval, sample.lower, sample.upper),
+            block(sample.entry > 0, sample.entry),
+            float(sample.count[sample.right & (sample.lower == 0)].sum()),
+        )
+
+    @cached_property
+    def blocks(self) -> dict[str, Block]:
+        return {kind: block for kind in (*KINDS, "entry") if (block := getattr(self, kind))}
+
+    @property
+    def observed(self) -> dict[str, Block]:
+        """The blocks among which each unit stands once."""
+        return {kind: block for kind, block in self.blocks.items() if kind in KINDS}
+
+    @property
+    def unit_weights(self) -> Array:
+        """The units in each row of the `observed` blocks, and then any that are uninformative."""
+        parts = [block.weights for block in self.observed.values()]
+        parts.append(np.full((1, int(self.uninformative > 0)), self.uninformative))
+        return np.concatenate([np.broadcast_to(part, (len(self), part.shape[1])) for part in parts], axis=1)
+
+    @property
+    def complete(self) -> bool:
+        return self.right is None and self.left is None and self.interval is None and self.entry is None
+
+    def units(self, *kinds: str) -> Array:
+        return sum((block.units for kind, block in self.blocks.items() if kind in kinds), np.zeros(1))
+
+    @property
+    def events(self) -> Array:
+        return self.units("exact", "left", "interval")
+
+    @property
+    def recruited(self) -> Array:
+        return self.units(*KINDS) + self.uninformative
+
+    @property
+    def width(self) -> int:
+        return sum(block.y.shape[1] for block in self.blocks.values())
+
+    def __len__(self) -> int:
+        return max((max(len(b.y), len(b.weights)) for b in self.blocks.values()), default=1)
+
+    def take(self, rows: Any) -> "Batch":
+        taken: dict[str, Any] = {kind: block.take(rows) for kind, block in self.blocks.items()}
+        return replace(self, **taken)
+
+    def extreme(self, kinds: tuple[str, ...], largest: bool, ends: bool = False) -> Array:
+        """The largest or smallest log time among some kinds; `ends` takes the intervals' upper ends."""
+        sign = 1 if largest else -1
+        found = np.full(1, -np.inf)
+        for kind, block in self.blocks.items():
+            if kind in kinds:
+                y = block.end if ends and block.end is not None else block.y
+                if block.weight is not None:
+                    y = np.where(block.weight > 0, y, -sign * np.inf)
+                found = np.maximum(found, y.max(axis=1) if largest else -y.min(axis=1))
+        return sign * found
+
+    def compressed(self, bins: int = 500) -> "Batch":
+        """A large single sample with each narrow bin of log time replaced by its mean.
+
+        A bin holds at most 1/bins of the range and of the rows, so the log-likelihood changes by
+        far less than its sampling error.
+        """
+        if self.width <= COMPRESS_ABOVE:
+            return self
+        binned: dict[str, Any] = {kind: _binned(block, bins) for kind, block in self.blocks.items()}
+        return replace(self, **binned)
+
+
+def bin_numbers(y: Array, bins: int) -> Array:
+    """Number the values so that none shares a bin with one far from it, in size or in rank."""
+    by_rank = np.sort(y)[np.linspace(0, len(y) - 1, bins + 1).astype(int)]
+    return np.searchsorted(np.union1d(by_rank, np.linspace(by_rank[0], by_rank[-1], bins + 1)), y)
+
+
+def _binned(block: Block, bins: int) -> Block:
+    y, weight = block.y[0], block.weights[0]
+    if len(y) <= 2 * bins:
+        return block
+    if block.end is None:
+        number = bin_numbers(y, bins)
+    else:
+        width = bin_numbers(np.log(block.end[0] - y), 8)
+        number = bin_numbers(block.end[0] + y, bins // 3) * 20 + width
+    total = np.bincount(number, weight)
+    used = total > 0
+
+    def mean(values: Array) -> Array:
+        return (np.bincount(number, weight * values)[used] / total[used])[None]
+
+    with np.errstate(divide="ignore"):
+        entry = None if block.entry is None else np.log(mean(np.exp(block.entry[0])))
+    return Block(mean(y), total[used][None], None if block.end is None else mean(block.end[0]), entry)
+
+
+@lru_cache(maxsize=4)
+def compact(sample: Sample) -> Batch:
+    """The sample as a batch fit for searches, made once however many models ask."""
+    return Batch.of(sample.collapsed()).compressed()
+
+
+def ragged_block(
+    row: NDArray[np.intp], rows: int, y: Array, weight: Array, end: Array | None = None
+) -> Block | None:
+    """Lay values, sorted by row, out as a block. Padding repeats a real value with weight 0."""
+    if not len(row):
+        return None
+    lengths = np.bincount(row, minlength=rows)
+    place = np.arange(lengths.max())
+    real = place < lengths[:, None]
+    source = np.minimum((np.cumsum(lengths) - lengths)[:, None] + place * real, len(row) - 1)
+    weights = None if real.all() and (weight == 1).all() else weight[source] * real
+    return Block(np.log(y)[source], weights, None if end is None else np.log(end)[source])

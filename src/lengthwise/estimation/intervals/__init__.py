@@ -1,0 +1,1 @@
+"""Profile-likelihood intervals for any function of the parameters."""

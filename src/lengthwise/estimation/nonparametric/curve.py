@@ -1,0 +1,286 @@
+"""Reliability and lives with no model: for a sample as recorded, or for the population behind it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from lengthwise.batch import COMPRESS_ABOVE, Batch
+from lengthwise.errors import InputError, NoEstimateError
+from lengthwise.estimation.fit import Interval
+from lengthwise.estimation.nonparametric import npmle
+from lengthwise.numerics import quiet
+from lengthwise.sample import Array, Sample, Times
+from lengthwise.sampling import Design, design_named
+from lengthwise.streams import stream
+
+UNSEEN_SHARE = 0.1
+"""The most of a population that may lie beyond the last observation for its curve to be estimated."""
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Reliability that falls to `after[j]` somewhere in (lower[j], upper[j]], or at that one time.
+
+    The band is Clopper and Pearson's for a binomial of the same variance: exact for complete data.
+    """
+
+    method: str
+    """One of "empirical", "kaplan-meier", "turnbull" and "weighted", or a design's own estimator."""
+    lower: Array
+    upper: Array
+    after: Array
+    size: Array
+    """The binomial's size before the first step, and after each."""
+    start: float
+    """The curve is for units that reach this age; 0 unless they entered late."""
+    end: float
+    """The last time under observation."""
+    confidence: float
+    mean_interval: Interval
+
+    @cached_property
+    def levels(self) -> Array:
+        return np.r_[1.0, self.after]
+
+    @cached_property
+    @quiet
+    def band(self) -> tuple[Array, Array]:
+        """The limits at each of `levels`."""
+        tail, s, n = (1 - self.confidence) / 2, self.levels, self.size
+        z = special.ndtri(1 - tail)
+        # With hundreds on each side, Wilson's closed form is the same to three decimals.
+        half = z * np.sqrt(s * (1 - s) / n + (z / 2 / n) ** 2) + 0.5 / n
+        low, high = ((s + z * z / 2 / n + sign * half) / (1 + z * z / n) for sign in (-1, 1))
+        few = n * np.minimum(s, 1 - s) < 300
+        alive, dead = (n * s)[few], (n * (1 - s))[few]
+        low[few] = np.where(alive > 1e-9, special.betaincinv(alive, dead + 1, tail), 0.0)
+        high[few] = np.where(dead > 1e-9, special.betaincinv(alive + 1, dead, 1 - tail), 1.0)
+        return low, high
+
+    def reliability(self, time: float) -> Interval:
+        """NaN beyond the last observation. Within an interval, interpolated, with limits that span it."""
+        done, begun = np.searchsorted(self.upper, time, "right"), np.searchsorted(self.lower, time, "left")
+        begun = max(begun, done)
+        low, high = float(self.band[0][begun]), float(self.band[1][done])
+        if time > self.end and self.levels[-1] > 0:
+            return Interval(np.nan, 0.0, high)
+        value = self.levels[done]
+        if begun > done:
+            value += (
+                (self.levels[begun] - value)
+                * (time - self.lower[done])
+                / (self.upper[done] - self.lower[done])
+            )
+        return Interval(float(value), low, high, float(np.sqrt(value * (1 - value) / self.size[done])))
+
+    def quantile(self, p: float) -> Interval:
+        """The first age at which the share p has had the event; NaN where the curve does not show it."""
+        if not 0 < p < 1:
+            raise InputError(f"p must lie between 0 and 1, not {p}")
+        j, low, high = (int(np.argmax(np.r_[v <= 1 - p + 1e-9, True])) for v in (self.levels, *self.band))
+        lower, upper = np.r_[0.0, self.lower, self.end][low], np.r_[0.0, self.upper, np.inf][high]
+        if j == len(self.levels):
+            return Interval(np.nan, float(lower), np.inf)
+        if self.lower[j - 1] == 0 and self.levels[j] < 1 - p - 1e-9:  # before the first inspection
+            return Interval(np.nan, float(lower), float(max(upper, self.upper[0])))
+        if abs(self.levels[j] - (1 - p)) < 1e-9 and j < len(self.after):  # level at p: take the middle
+            value = (self.upper[j - 1] + self.lower[j]) / 2
+        else:
+            share = (self.levels[j - 1] - (1 - p)) / (self.levels[j - 1] - self.levels[j])
+            value = self.lower[j - 1] + min(share, 1.0) * (self.upper[j - 1] - self.lower[j - 1])
+        return Interval(float(value), float(min(lower, value)), float(max(upper, value)))
+
+    def mean(self) -> Interval:
+        """NaN unless the curve reaches zero, and shows when most lives ended."""
+        return self.mean_interval
+
+
+def at_risk(sample: Sample, times: Array) -> Array:
+    """The units known to be alive and under observation just before each time."""
+
+    def before(values: Array) -> Array:
+        order = np.argsort(values, kind="stable")
+        return np.r_[0.0, np.cumsum(sample.count[order])][np.searchsorted(values[order], times, "left")]
+
+    return (before(sample.entry) if sample.truncated else sample.n) - before(sample.lower)
+
+
+def _from_a_lasting_start(sample: Sample) -> Sample:
+    """Leave out the ages up to a point where all the few at risk had the event, before most had entered.
+
+    Otherwise the curve would fall to zero there, whatever the later units did.
+    """
+    if not sample.truncated:
+        return sample
+    times, which = np.unique(sample.upper[~sample.right], return_inverse=True)
+    ages, counts = np.unique(sample.entry, return_inverse=True)
+    entered = np.cumsum(np.bincount(counts, sample.count))[np.searchsorted(ages, times, "left") - 1]
+    stopped = np.sort(np.where(sample.right, sample.lower, np.inf))
+    left = np.r_[0, np.cumsum(sample.count[np.argsort(np.where(sample.right, sample.lower, np.inf))])]
+    remaining = (
+        entered
+        - np.cumsum(np.bincount(which, sample.count[~sample.right]))
+        - left[np.searchsorted(stopped, times)]
+    )
+    emptied = times[(remaining <= 0) & (entered < sample.n / 2)]
+    if not len(emptied):
+        return sample
+    later = sample.entry >= emptied[-1]
+    return Sample(sample.lower[later], sample.upper[later], sample.count[later], sample.entry[later])
+
+
+def _coarse(sample: Sample, exact: bool) -> Sample:
+    """A large sample with its times moved outward to a grid; exact times move up, or become cells."""
+    if len(sample.lower) <= COMPRESS_ABOVE:
+        return sample
+    times = np.sort(sample.upper[~sample.right])
+    by_rank = times[np.linspace(0, len(times) - 1, 200).astype(int)]
+    grid = np.unique(np.r_[0.0, by_rank, np.geomspace(times[0], times[-1], 100), sample.lower.max(), np.inf])
+    upper = grid[np.searchsorted(grid, sample.upper, "left")]
+    lower = grid[np.searchsorted(grid, sample.lower, "right") - 1]
+    cell_start = upper if exact else grid[np.searchsorted(grid, sample.upper, "left") - 1]
+    entry = grid[np.searchsorted(grid, sample.entry, "right") - 1]
+    return Sample(np.where(sample.exact, cell_start, lower), upper, sample.count, entry).collapsed()
+
+
+def _masses(data: Batch, design: Design, cycles: int) -> tuple[Array, Array, Array]:
+    """Cells and their masses, a row for each sample. The last cell holds what the curve leaves over."""
+    if design.recruitment:
+        shares = design.recruitment.shares(data, cycles)
+        lower = upper = np.exp(np.c_[shares.y, shares.y[:, -1]])
+        mass = np.c_[shares.weights, np.zeros(len(lower))]
+    else:
+        knots, reliability = npmle.steps(data, cycles)
+        last = np.where(np.isfinite(knots), knots, -np.inf).max(axis=1, keepdims=True)
+        lower = np.exp(np.minimum(knots, last))
+        upper = np.c_[lower[:, 1:], lower[:, -1]]
+        mass = np.c_[-np.diff(reliability, axis=1), reliability[:, -1]]
+    if c := design.bias:
+        middle = (lower + upper) / 2
+        mass = np.where(mass > 0, mass * (middle / middle[:, -1:]) ** -c, 0.0)
+    return lower, upper, mass / mass.sum(axis=1, keepdims=True)
+
+
+def _resampled(sample: Sample, design: Design, times: Array, seed: int) -> tuple[Array, float]:
+    """The bootstrap variance of reliability at `times`, and the standard deviation of the log mean."""
+    sample = _coarse(sample, exact=True)
+    replicates = int(np.clip(400_000 // len(sample.lower), 40, 400))
+    counts = stream(seed, "resample").multinomial(sample.n, sample.count / sample.n, replicates)
+    lower, upper, mass = _masses(Batch.of(sample, counts.astype(float)), design, cycles=20)
+    ends = np.c_[upper[:, :-1] * (1 - 1e-10), np.full(replicates, np.inf)]
+    marks = times[np.unique(np.linspace(0, len(times) - 1, 2000).astype(int))]
+    failed = [
+        np.r_[0, np.cumsum(m)][np.searchsorted(e, marks, "right")] for m, e in zip(mass, ends, strict=True)
+    ]
+    means = np.log((mass * (lower + upper) / 2).sum(axis=1))
+    return np.interp(times, marks, np.nanvar(failed, axis=0, ddof=1)), float(np.nanstd(means, ddof=1))
+
+
+def _as_recorded(times: Array, sample: Sample) -> Array:
+    """Undo the trip through logarithms."""
+    known = np.unique(np.r_[0.0, sample.lower, sample.upper, sample.entry])
+    return known[np.searchsorted(known, times * (1 - 1e-11))]
+
+
+def _skewness(times: Array, mass: Array, c: int) -> float:
+    """Of one observation's influence on the mean, for population masses at these times."""
+    times, mass = times[mass > 0], mass[mass > 0]
+    times = times / np.sum(mass * times)
+    influence, share = (times - 1) / times**c, mass * times**c / np.sum(mass * times**c)
+    return float(np.sum(share * influence**3) / np.sum(share * influence**2) ** 1.5)
+
+
+def _mean_limits(
+    mean: float, spread: float, skewness: float, events: int, confidence: float, harmonic: bool
+) -> tuple[float, float]:
+    """Student's limits after Hall's transformation, which removes the effect of skewness.
+
+    `spread` is the relative standard error. A harmonic mean is handled as the mean of reciprocals.
+    """
+    if not spread > 1e-9 or events < 2:
+        return np.nan, np.nan
+    skew = (-1 if harmonic else 1) * skewness / np.sqrt(events)
+    t = special.stdtrit(events - 1, 0.5 + confidence / 2) * np.array([1.0, -1.0]) - skew / 6
+    root = np.cbrt(1 + skew * t)
+    ratios = (1 - spread * 3 * t / (root * root + root + 1)).clip(0)
+    lower, upper = mean / ratios[::-1] if harmonic else mean * ratios
+    return float(lower), float(upper)
+
+
+@quiet
+def nonparametric(x: Times, *, confidence: float = 0.95, sampling: str = "unknown", seed: int = 0) -> Curve:
+    """The empirical, Kaplan-Meier or Turnbull curve; with a biased `sampling`, the population's.
+
+    Under late entry the curve is conditional on reaching its `start`.
+    """
+    sample, design = Sample.of(x).collapsed(), design_named(sampling)
+    biased = bool(design.bias)
+    vague, end = (
+        bool((sample.left | sample.interval).any()),
+        float(np.r_[sample.lower, sample.upper[~sample.right]].max()),
+    )
+    if design.recruitment:
+        sample = design.recruitment.rows(sample)
+    sample = _from_a_lasting_start(sample)
+    start = float(sample.entry.min())
+    if biased and start > 0:
+        raise NoEstimateError("The units entered late, so the short lives that weigh the most were not seen.")
+    method = "empirical" if sample.complete else "turnbull" if vague else "kaplan-meier"
+    nothing = Interval(np.nan, np.nan, np.nan)
+    if not sample.events:
+        if biased:
+            raise NoEstimateError("No unit has had the event.")
+        size = np.maximum(at_risk(sample, np.array([end])), 1.0)
+        return Curve(method, np.empty(0), np.empty(0), np.empty(0), size, start, end, confidence, nothing)
+
+    used = _coarse(sample, exact=False) if vague else sample
+    cycles = (
+        int(np.clip(3e7 // len(used.lower), 60, 3000))
+        if vague
+        else int(np.clip(3e7 // len(used.lower), 30, 1000))
+    )
+    lower, upper, mass = (a[0] for a in _masses(Batch.of(used), design, cycles))
+    unseen = float(mass[-1]) if mass[-1] > 1e-9 else 0.0
+    unplaced = mass[lower == 0].sum() > 2 * UNSEEN_SHARE
+    if biased:
+        if unplaced:
+            raise NoEstimateError(
+                "Too many lives ended before the first inspection to be weighted without a model."
+            )
+        method = design.recruitment.curve if design.recruitment else "weighted"
+        if unseen > UNSEEN_SHARE:
+            raise NoEstimateError(
+                "Too many units outlast the study for the population to be estimated without a model."
+            )
+    lower, upper = _as_recorded(lower, used), _as_recorded(upper, used)
+    mean = float(np.sum(mass * (lower + upper) / 2))
+    skewness = _skewness((lower + upper) / 2, mass, design.bias)
+    keep = np.flatnonzero(mass[:-1] > (1e-9 if vague or design.recruitment else 0))
+    after = np.cumsum(mass[::-1])[::-1][keep + 1]
+    after[after < 1e-9 / sample.n] = 0.0
+    lower, upper = lower[keep], upper[keep]
+
+    if vague or biased:
+        variance, spread = _resampled(sample, design, upper, seed)
+    else:  # Greenwood's formula
+        risk, before = at_risk(sample, upper), np.r_[1.0, after[:-1]]
+        terms = np.where(after > 0, (before / after - 1) / risk, 0.0)
+        variance = after**2 * np.cumsum(terms)
+        areas = np.cumsum((after * np.diff(upper, append=upper[-1]))[::-1])[::-1] / mean
+        spread = float(np.sqrt(np.sum(areas**2 * terms) * sample.events / max(sample.events - 1, 1)))
+    size = after * (1 - after) / variance
+    defined = np.isfinite(size) & (size > 0)
+    if defined.any():  # where the curve is 0 it has no variance: keep the last size that it had
+        size = np.interp(np.arange(len(size)), np.flatnonzero(defined), np.minimum(size[defined], sample.n))
+    else:
+        size = np.full(
+            len(size), max(1.0, float(at_risk(sample, upper[:1])[0]) if not vague else sample.events)
+        )
+    curve = Curve(method, lower, upper, after, np.r_[size[0], size], start, end, confidence, nothing)
+    if unplaced or (unseen and not biased):
+        return curve
+    lower_mean, upper_mean = _mean_limits(mean, spread, skewness, sample.events, confidence, biased)
+    # The unseen lives were put at the last time. Were they endless, the mean would be this much higher.
+    return replace(curve, mean_interval=Interval(mean, lower_mean, upper_mean / (1 - unseen), mean * spread))

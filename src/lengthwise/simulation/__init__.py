@@ -1,0 +1,1 @@
+"""Replicates of a study, recorded as the data were."""

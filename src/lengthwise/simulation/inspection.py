@@ -1,0 +1,131 @@
+"""How a study learnt of its events: when it stopped watching, when it first looked, and how often."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from lengthwise.estimation.rounding import Rounding
+from lengthwise.sample import Array, Mask, Sample
+
+Recorder = Callable[[Array, np.random.Generator], tuple[Array, Array]]
+"""Turns true event times into the (lower, upper) that would be written down."""
+
+
+@dataclass(frozen=True)
+class CensoringDistribution:
+    """The product-limit law of a time that the event hides, such as the end of follow-up."""
+
+    times: Array
+    cumulative: Array
+
+    @classmethod
+    def estimate(cls, time: Array, seen: Mask, count: Array, entry: Array) -> "CensoringDistribution":
+        """From rows on which the clock rang at `time` (`seen`), or had not rung before it."""
+        times, which = np.unique(time[seen], return_inverse=True)
+        rings = np.bincount(which, count[seen])
+
+        def up_to(values: Array, inclusive: bool) -> Array:
+            first = np.searchsorted(times, values, "left" if inclusive else "right")
+            return np.cumsum(np.bincount(first, count, len(times) + 1))[:-1]
+
+        waiting = up_to(entry, False) - up_to(time, True) + rings
+        hazard = np.minimum(rings / np.maximum(waiting, rings), 1 - 1e-16)
+        return cls(times, np.r_[0.0, np.cumsum(-np.log1p(-hazard))])
+
+    def draw(self, not_before: Array, rng: np.random.Generator) -> Array:
+        """When it rings; infinite if it never does."""
+        spent = self.cumulative[np.searchsorted(self.times, not_before, "left")]
+        ring = np.searchsorted(self.cumulative[1:], spent + rng.standard_exponential(len(spent)), "right")
+        return np.r_[self.times, np.inf][ring]
+
+
+def found_at_first_look(sample: Sample) -> Mask:
+    return (sample.lower == sample.entry) & ~sample.right & ~sample.exact
+
+
+def first_look(sample: Sample) -> CensoringDistribution | None:
+    """Minus the time of the first inspection: left-censoring is right-censoring in a mirror."""
+    first = found_at_first_look(sample)
+    if not first.any():
+        return None
+    time = np.where(first, sample.upper, sample.lower)
+    return CensoringDistribution.estimate(-time, first, sample.count, np.full(len(time), -np.inf))
+
+
+def _lattice(
+    lower: Array,
+    upper: Array,
+    count: Array,
+    forward: Callable[[Array], Array],
+    back: Callable[[Array], Array],
+    whole: bool = False,
+) -> Recorder:
+    """Evenly spaced inspections on a transformed scale, with a random phase and an observed spacing.
+
+    Both are drawn without regard to the life, so the censoring is uninformative by construction.
+    """
+    widths, shares = forward(upper) - forward(lower), np.cumsum(count) / count.sum()
+
+    def record(t: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+        width = widths[np.searchsorted(shares[:-1], rng.random(len(t)))]
+        phase = rng.random(len(t)) * width
+        if whole:
+            phase = np.floor(phase)
+        start = phase + width * np.floor((forward(t) - phase) / width)
+        return back(start), back(start + width)
+
+    return record
+
+
+def _inspections(sample: Sample, rows: Mask) -> Recorder:
+    lower, upper, count = sample.lower[rows], sample.upper[rows], sample.count[rows]
+    widths, marks = upper - lower, np.unique(np.r_[lower, upper])
+    disjoint = bool((np.searchsorted(marks, upper) - np.searchsorted(marks, lower) == 1).all())
+    steps = (marks - marks[0]) / widths[0]
+    if disjoint and np.ptp(widths) < 1e-9 * widths[0] and np.abs(steps - np.round(steps)).max() < 1e-6:
+        origin = marks[0] - widths[0] * np.floor(marks[0] / widths[0] - 1e-6)
+        return rounded(Rounding(float(widths[0]), float(origin), True, below=1.0))
+    if disjoint or len(marks) < count.sum() / 2:  # one timetable for all, with some visits missed
+        extra = np.unique(sample.lower[sample.right & (sample.lower > marks[-1])])
+        later = marks[-1] + (marks[-1] - marks[-2]) * np.arange(1, 30) ** 1.3
+        marks = np.unique(np.r_[0.0, marks, extra if 0 < len(extra) < 30 else later, np.inf])
+        return _lattice(
+            lower,
+            upper,
+            count,
+            lambda t: np.searchsorted(marks, t, "left") - 1.0 + np.isin(t, marks),
+            lambda rank: marks[np.clip(rank, 0, len(marks) - 1).astype(int)],
+            whole=True,
+        )
+    # Each unit has its own visits: evenly spaced in time, or in log time, whichever is more regular.
+    if np.std(np.log(np.log(upper / lower))) < np.std(np.log(widths)):
+        return _lattice(lower, upper, count, np.log, np.exp)
+    return _lattice(lower, upper, count, np.asarray, np.asarray)
+
+
+def rounded(rounding: Rounding) -> Recorder:
+    """Coarse records stand for their cells; fine ones are taken as exact, as the data's were."""
+
+    def record(t: Array, _: np.random.Generator) -> tuple[Array, Array]:
+        written = rounding.record(t)
+        return rounding.cell(written) if rounding.heavy else (written, written)
+
+    return record
+
+
+def recorder(sample: Sample, rounding: Rounding | None) -> Recorder:
+    """For events after the first look: exact, rounded or inspected, in the data's proportions."""
+    rows = sample.interval & ~found_at_first_look(sample)
+    exact: Recorder = rounded(rounding) if rounding else lambda t, _: (t, t)
+    if not rows.any():
+        return exact
+    inspected = _inspections(sample, rows)
+    share = sample.count[rows].sum() / sample.count[rows | sample.exact].sum()
+
+    def record(t: Array, rng: np.random.Generator) -> tuple[Array, Array]:
+        vague = rng.random(len(t)) < share
+        (lower, upper), (early, late) = inspected(t, rng), exact(t, rng)
+        return np.where(vague, lower, early), np.where(vague, upper, late)
+
+    return inspected if share == 1 else record
