@@ -1,12 +1,12 @@
 """Every statistical stage in one process, for tests that need results but not the workflow."""
 
 from lengthwise.analysis import assemble, bayes, bias, fits, goodness
-from lengthwise.results import Data, Results
+from lengthwise.results import Counts, Data, Results
 
 
 def analyse(sample, settings, data=None):
     header = Results(
-        data=data or Data(file="", sha256="", **dict(fits.counts(sample))),
+        data=data or Data(file="", sha256="", **dict(Counts.of_sample(sample))),
         title=settings.title or "",
         **{
             key: getattr(settings, key)

@@ -15,6 +15,7 @@ _HOMES = {
     "fisher_information": "estimation.information",
     "fit": "estimation.fit",
     "goodness_of_fit": "checks.goodness",
+    "headline": "analysis.headline",
     "known_parent_test": "checks.known_parent",
     "length_bias_test": "checks.length_bias",
     "posterior": "analysis.bayes",
@@ -25,6 +26,7 @@ _HOMES = {
     "nonparametric": "estimation.nonparametric.curve",
     "read": "reading",
     "InputError": "errors",
+    "ReadingWarning": "errors",
     "Sample": "sample",
 }
 __all__ = [
@@ -32,12 +34,14 @@ __all__ = [
     "Fit",
     "InputError",
     "NoEstimateError",
+    "ReadingWarning",
     "Sample",
     "distribution",
     "exponent_test",
     "fisher_information",
     "fit",
     "goodness_of_fit",
+    "headline",
     "kernel_reliability",
     "known_parent_test",
     "known_shape_bayes",
@@ -51,11 +55,12 @@ __all__ = [
 
 if TYPE_CHECKING:
     from lengthwise.analysis.bayes import posterior
+    from lengthwise.analysis.headline import headline
     from lengthwise.checks.exponent import exponent_test
     from lengthwise.checks.goodness import goodness_of_fit
     from lengthwise.checks.known_parent import known_parent_test
     from lengthwise.checks.length_bias import length_bias_test
-    from lengthwise.errors import InputError, NoEstimateError
+    from lengthwise.errors import InputError, NoEstimateError, ReadingWarning
     from lengthwise.estimation.bayes.known_shape import known_shape_bayes
     from lengthwise.estimation.fit import Fit, fit
     from lengthwise.estimation.information import fisher_information

@@ -1,5 +1,4 @@
 import json
-import re
 
 import numpy as np
 import pytest
@@ -8,7 +7,6 @@ from in_process import analyse
 from lengthwise import Sample, distribution, fit
 from lengthwise.analysis import fits, goodness
 from lengthwise.checks.groups import pooled
-from lengthwise.report import findings
 from lengthwise.settings import Settings
 
 QUICK = ("weibull", "exponential", "lognormal")
@@ -56,7 +54,7 @@ def test_lives_far_beyond_the_data_are_marked():
     model = results.models["weibull"]
     assert model.life.median.extrapolated and model.life.mean.extrapolated
     assert [r.extrapolated for r in model.reliability] == [False, True]
-    assert {"extrapolation", "model-choice"} <= kinds(results)
+    assert "extrapolation" in kinds(results)
 
 
 def test_a_mean_that_does_not_exist_is_null_with_a_note():
@@ -116,10 +114,9 @@ def test_a_tie_far_beyond_the_data_goes_to_the_most_cautious_model():
     assert results.best == "weibull"
 
 
-def test_a_mean_that_lies_largely_beyond_the_data_is_marked():
-    # Exponential with mean 100: the share of the mean that is lived after the study is exp(-end / 100).
+def test_a_mean_is_marked_while_some_units_outlast_the_study():
     lives = distribution("exponential", scale=100).ppf((np.arange(200) + 0.5) / 200)
-    for end, marked in ((100, True), (200, False)):
+    for end, marked in ((200, True), (1000, False)):
         sample = Sample.right_censored(np.minimum(lives, end), lives < end)
         life = run(sample, models=("exponential",)).models["exponential"].life
         assert (life.median.extrapolated, life.mean.extrapolated) == (False, marked)
@@ -134,10 +131,3 @@ def test_coarse_times_with_censoring_among_them_warn_that_the_tests_are_lenient(
         return "lenient-tests" in kinds(run(Sample.right_censored(times, lives <= ends), models=("weibull",)))
 
     assert (warned(ends, 10), warned(ends, 0.001), warned(50, 10)) == (True, False, False)
-
-
-def test_lives_and_scales_in_sentences_carry_the_unit():
-    results = run(Sample.right_censored([2, 9, 30, 75, 100], [1, 1, 1, 1, 0], [1, 1, 1, 1, 2000]), unit="km")
-    (message,) = (caution.message for caution in results.cautions if caution.kind == "model-choice")
-    assert message.count(" km (") == 2
-    assert re.search(r"shape [\d.]+ \(.*scale \S+ km \(", findings.parameters(results))

@@ -12,9 +12,8 @@ from in_process import analyse
 from pypdf import PdfReader
 from scipy import stats
 
-from lengthwise.analysis import fits
 from lengthwise.report import dataset, figures
-from lengthwise.results import Data, Results
+from lengthwise.results import Counts, Data, Results
 from lengthwise.results.plots import Plots
 from lengthwise.sample import Sample
 from lengthwise.settings import Settings
@@ -118,7 +117,9 @@ class Report:
 def _analysed(name):
     sample, given = CASES[name]
     settings = {key: value for key, value in ({"replicates": 39, "models": FEW} | given).items() if value}
-    data = Data(file=f"{name}.csv", sha256="5e" * 32, reading="Read by rule.", **dict(fits.counts(sample)))
+    data = Data(
+        file=f"{name}.csv", sha256="5e" * 32, reading="Read by rule.", **dict(Counts.of_sample(sample))
+    )
     return analyse(sample, Settings(**settings), data)
 
 

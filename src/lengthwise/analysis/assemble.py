@@ -6,29 +6,29 @@ from lengthwise.analysis.cautions import cautions
 from lengthwise.results import Analysis, Counts, Results
 from lengthwise.results.bayes import BayesStage
 from lengthwise.results.plots import Plots
-from lengthwise.results.stages import BiasStage, FitStage, GoodnessStage, Judgement
+from lengthwise.results.stages import BiasStage, FitStage, GoodnessStage, Selected
 
 Part = TypeVar("Part", bound=Analysis)
 
 
-def _judged(part: Part, judgement: Judgement, data: Counts, header: Results) -> Part:
+def _with_selection(part: Part, selected: Selected, data: Counts) -> Part:
     population = part.population and {
-        name: each.model_copy(update={"gof": judgement.population.get(name)})
+        name: each.model_copy(update={"gof": selected.population.get(name)})
         for name, each in part.population.items()
     }
     models = {
-        name: each.model_copy(update={"gof": judgement.models.get(name)})
-        for name, each in part.models.items()
+        name: each.model_copy(update={"gof": selected.models.get(name)}) for name, each in part.models.items()
     }
     part = part.model_copy(
         update={
             "models": models,
             "population": population,
-            "best": judgement.best,
-            "best_population": judgement.best_population,
+            "best": selected.best,
+            "best_population": selected.best_population,
+            "headline": selected.headline,
         }
     )
-    found = cautions(part, data, header.significance, header.unit)
+    found = cautions(part, data)
     return part.model_copy(update={"cautions": [*found, *part.cautions]})
 
 
@@ -36,7 +36,7 @@ def assemble(
     header: Results, fits: FitStage, goodness: GoodnessStage, bias: BiasStage, bayes: BayesStage
 ) -> tuple[Results, Plots]:
     """`header` holds what no statistic depends on: the file, the title, the provenance."""
-    overall = _judged(fits.overall, goodness.overall, header.data, header)
+    overall = _with_selection(fits.overall, goodness.overall, header.data)
     models = {
         name: each.model_copy(
             update={
@@ -47,7 +47,7 @@ def assemble(
         for name, each in overall.models.items()
     }
     groups = {
-        label: _judged(group, goodness.groups[label], group.data, header)
+        label: _with_selection(group, goodness.groups[label], group.data)
         for label, group in fits.groups.items()
     }
     results = header.model_copy(

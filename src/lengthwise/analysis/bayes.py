@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from pydantic import ValidationError
 
 from lengthwise.analysis.fits import restore
 from lengthwise.batch import Batch
@@ -112,13 +111,7 @@ def posterior(
         name: dict(zip(("shape", "rate"), law, strict=False)) for name, law in (gamma_priors or {}).items()
     }
     given: dict[str, Any] = {"times": np.ravel(times).tolist(), "confidence": confidence, "seed": seed}
-    try:
-        settings = AnalysisSettings.model_validate(
-            given | {"mcmc": mcmc, "priors": {"weighted_weibull": laws}}
-        )
-    except ValidationError as error:
-        first = error.errors()[0]
-        raise InputError(f"{'.'.join(map(str, first['loc']))}: {first['msg']}") from None
+    settings = AnalysisSettings.of(**given, mcmc=mcmc, priors={"weighted_weibull": laws})
     fitted = fit(Sample.of(x).collapsed(), model, confidence=confidence)
     if model != _SAMPLED:
         return exact_posterior(fitted, settings.times)

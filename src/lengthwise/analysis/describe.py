@@ -15,7 +15,7 @@ from lengthwise.estimation.intervals.targets import (
     reliability_target,
 )
 from lengthwise.estimation.moments import moment_estimates
-from lengthwise.estimation.nonparametric.curve import Curve
+from lengthwise.estimation.nonparametric.curve import Curve, nonparametric
 from lengthwise.models import PAPER_MODELS, distribution
 from lengthwise.results.base import Estimate, Life, Parameter, Reliability
 from lengthwise.results.models import (
@@ -55,38 +55,60 @@ def _limits(interval: Interval) -> dict[str, Any]:
     return {"estimate": interval.estimate, "lower": interval.lower, "upper": interval.upper}
 
 
-def _estimates(fitted: Fit, times: list[float]) -> tuple[dict[str, Any], Life]:
-    """The fields that every fitted record has, and the lives."""
-    names, span = fitted.family.names, Span.of(fitted.sample)
-    lives = [quantile_target(0.1), quantile_target(0.5), MEAN]
-    found = fitted.intervals(
-        [*(parameter_target(fitted.family, name) for name in names), *lives, *map(reliability_target, times)]
-    )
-    b10, median, mean = found[len(names) : len(names) + 3]
-    law = fitted.distribution
+LIVES = [quantile_target(0.1), quantile_target(0.5), MEAN]
+
+
+def lives_and_reliability(
+    fitted: Fit, found: list[Interval], times: list[float], curve: Curve | None
+) -> tuple[Life, list[Reliability]]:
+    """Records for the intervals of LIVES and of reliability at `times`, each marked if extrapolated.
+
+    That is so where the model-free `curve` does not reach it, or it lies far outside the times observed.
+    """
+    span, law = Span.of(fitted.sample), fitted.distribution
+    b10, median, mean = found[:3]
     absent = bool(np.isinf(law.log_moment(1)))
-    # A mean is extrapolated too when over a quarter of it is time lived beyond the ages seen.
-    unseen = not absent and float(law.sf(span.last) * law.mean_residual_life(span.last)) > mean.estimate / 4
-    note = "The mean does not exist: this law's upper tail is too heavy." if absent else None
+    # With a biased sample and no curve for its population, the sample's own curve stands in.
+    curve = curve or nonparametric(fitted.sample)
 
-    def life(interval: Interval, note: str | None = None, far: bool = False) -> Estimate:
-        if note is None and np.isinf(interval.estimate):
-            note = "Too large to be written as a number."
-        far = far or (span.beyond(interval.estimate) and not (absent and interval is mean))
-        return Estimate(**_limits(interval), extrapolated=far, note=note)
+    def unseen(age: float) -> bool:
+        return span.beyond(age) or age < curve.start or (age > curve.end and curve.levels[-1] > 0)
 
-    fields = {
+    def life(interval: Interval, far: bool) -> Estimate:
+        note = "Too large to be written as a number." if np.isinf(interval.estimate) else None
+        return Estimate(**_limits(interval), extrapolated=far or unseen(interval.estimate), note=note)
+
+    if absent:
+        mean_life = Estimate(
+            **_limits(mean), note="The mean does not exist: this law's upper tail is too heavy."
+        )
+    else:  # a heavy tail can put much of the mean beyond even a complete sample
+        beyond = float(law.sf(span.last) * law.mean_residual_life(span.last))
+        mean_life = life(mean, bool(curve.levels[-1] > 0) or beyond > mean.estimate / 4)
+    early, middle = (
+        life(interval, bool(np.isnan(curve.quantile(p).estimate)))
+        for interval, p in ((b10, 0.1), (median, 0.5))
+    )
+    return Life(b10=early, median=middle, mean=mean_life), [
+        Reliability(**_limits(i), time=t, se=i.se, extrapolated=unseen(t))
+        for t, i in zip(times, found[3:], strict=True)
+    ]
+
+
+def _estimates(fitted: Fit, times: list[float], curve: Curve | None) -> tuple[dict[str, Any], Life]:
+    """The fields that every fitted record has, and the lives."""
+    names = fitted.family.names
+    parameters = [parameter_target(fitted.family, name) for name in names]
+    found = fitted.intervals([*parameters, *LIVES, *map(reliability_target, times)])
+    life, reliability = lives_and_reliability(fitted, found[len(names) :], times, curve)
+    return {
         "status": fitted.status,
         "reason": fitted.reason,
         "parameters": {name: Parameter(**_limits(i), se=i.se) for name, i in zip(names, found, strict=False)},
         "loglik": fitted.loglik,
         "aic": fitted.aic,
-        "reliability": [
-            Reliability(**_limits(i), time=t, se=i.se, extrapolated=span.beyond(t))
-            for t, i in zip(times, found[len(names) + 3 :], strict=True)
-        ],
-    }
-    return fields, Life(b10=life(b10), median=life(median), mean=life(mean, note, unseen))
+        "reliability": reliability,
+    }, life
 
 
 def _properties(fitted: Fit, times: list[float]) -> Properties:
@@ -130,14 +152,14 @@ def _moments(fitted: Fit, times: list[float]) -> MomentFit:
 
 
 def known_fits(
-    sample: Sample, name: str, known: Known, confidence: float, times: list[float]
+    sample: Sample, name: str, known: Known, confidence: float, times: list[float], curve: Curve
 ) -> dict[str, Fitted] | None:
     """The fits with the shape, and with the scale, held. They may exist where the free fit does not."""
     found = {}
     for parameter, value in known.model_dump(exclude_none=True).items() if name in PAPER_MODELS else ():
         try:
             found[parameter] = Fitted(
-                **_estimates(fit(sample, name, confidence=confidence, **{parameter: value}), times)[0]
+                **_estimates(fit(sample, name, confidence=confidence, **{parameter: value}), times, curve)[0]
             )
         except (NoEstimateError, InputError) as error:
             found[parameter] = Fitted(
@@ -146,8 +168,8 @@ def known_fits(
     return found or None
 
 
-def model(fitted: Fit, times: list[float], detail: bool) -> Model:
-    fields, life = _estimates(fitted, times)
+def model(fitted: Fit, times: list[float], curve: Curve, detail: bool) -> Model:
+    fields, life = _estimates(fitted, times, curve)
     if detail:
         fields |= {"properties": _properties(fitted, times), "covariance": _covariance(fitted)}
         if fitted.model in PAPER_MODELS and fitted.sample.complete:
@@ -158,8 +180,8 @@ def model(fitted: Fit, times: list[float], detail: bool) -> Model:
     )
 
 
-def population(fitted: Fit, times: list[float]) -> Population:
-    fields, life = _estimates(fitted, times)
+def population(fitted: Fit, times: list[float], curve: Curve | None) -> Population:
+    fields, life = _estimates(fitted, times, curve)
     shape, turning_point = fitted.distribution.hazard_shape()
     return Population(**fields, **dict(life), hazard=Hazard(shape=shape, turning_point=turning_point))
 

@@ -1,12 +1,15 @@
 """The numbers behind the figures, thinned to what a figure can show."""
 
+from collections.abc import Sequence
+from typing import Protocol
+
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
 from lengthwise.analysis.describe import Span
-from lengthwise.estimation.fit import Fit
-from lengthwise.estimation.intervals.targets import reliability_target
+from lengthwise.estimation.fit import Interval
+from lengthwise.estimation.intervals.targets import Target, reliability_target
 from lengthwise.estimation.nonparametric.curve import Curve
 from lengthwise.results.plots import Band, Histogram, Points
 from lengthwise.sample import Array, Sample
@@ -74,12 +77,20 @@ def time_histogram(sample: Sample, step: float | None) -> Histogram:
     return histogram(times, origin + width * np.arange(int((last - origin) / width) + 2), sample.count)
 
 
-def band(fitted: Fit) -> Band:
-    """The fit's reliability over the observed ages, dense enough for a plain or a logarithmic axis."""
-    span = Span.of(fitted.sample)
-    middle = fitted.distribution.ppf(np.linspace(0.04, 0.96, 12))
+class Estimator(Protocol):
+    @property
+    def sample(self) -> Sample: ...
+
+    def intervals(self, targets: Sequence[Target]) -> list[Interval]: ...
+
+
+def band(fitted: Estimator) -> Band:
+    """Reliability over the observed ages, dense enough for a plain or a logarithmic axis."""
+    sample = fitted.sample
+    span, times = Span.of(sample), np.where(sample.right, sample.lower, sample.upper)
+    middle = np.quantile(times, np.linspace(0.04, 0.96, 12), weights=sample.count, method="inverted_cdf")
     times = np.r_[np.linspace(0, 1.15 * span.last, 24)[1:], np.geomspace(span.first / 2, span.last, 12)[:-1]]
-    times = np.unique(np.r_[times, middle[(middle > span.first / 2) & (middle < span.last)]])
+    times = np.unique(np.r_[times, middle[middle > 0]])
     found = fitted.intervals([reliability_target(t) for t in times])
     return Band(
         time=times.tolist(),

@@ -8,7 +8,6 @@ import numpy as np
 
 from lengthwise.analysis import describe, drawing
 from lengthwise.analysis.comparison import compare
-from lengthwise.analysis.describe import Span
 from lengthwise.errors import NoEstimateError
 from lengthwise.estimation import moments
 from lengthwise.estimation.fit import Fit, fit
@@ -17,25 +16,13 @@ from lengthwise.estimation.nonparametric import smooth
 from lengthwise.estimation.nonparametric.curve import Curve, nonparametric
 from lengthwise.estimation.rounding import detect
 from lengthwise.models import FAMILIES, PARENTS
+from lengthwise.models.weibull import WEIBULL
 from lengthwise.results import Analysis, Caution, Counts, Group, Nonparametric, plots
 from lengthwise.results.models import Model, Population
 from lengthwise.results.stages import FitStage, Maxima, Maximum
 from lengthwise.sample import Sample
 from lengthwise.sampling import design_named
 from lengthwise.settings.analysis import AnalysisSettings
-
-
-def counts(sample: Sample) -> Counts:
-    span = Span.of(sample)
-    kinds = {
-        "exact": sample.exact,
-        "right_censored": sample.right,
-        "left_censored": sample.left,
-        "interval_censored": sample.interval,
-        "late_entries": sample.entry > 0,
-    }
-    totals = {kind: int(sample.count[rows].sum()) for kind, rows in kinds.items()}
-    return Counts(n=sample.n, events=sample.events, shortest=span.first, longest=span.last, **totals)
 
 
 def report_times(sample: Sample, settings: AnalysisSettings) -> list[float]:
@@ -71,18 +58,32 @@ def _chosen(settings: AnalysisSettings) -> list[str]:
     return [name for name in FAMILIES if name in settings.models]
 
 
+def candidates(sample: Sample, settings: AnalysisSettings) -> dict[str, Fit]:
+    """The fits from which the headline is chosen: the population's, if the sampling is biased."""
+    names = PARENTS if design_named(settings.sampling).bias else _chosen(settings)
+    found = _fit_all(sample, names, settings, settings.sampling)
+    return {name: each for name, each in found.items() if isinstance(each, Fit)}
+
+
 def _models(
-    sample: Sample, found: dict[str, Fit | str], settings: AnalysisSettings, times: list[float], detail: bool
+    sample: Sample,
+    found: dict[str, Fit | str],
+    settings: AnalysisSettings,
+    times: list[float],
+    curve: Curve,
+    detail: bool,
 ) -> dict[str, Model]:
     records = {}
     for name, each in found.items():
         record = (
             Model(status="no-fit", reason=each)
             if isinstance(each, str)
-            else describe.model(each, times, detail)
+            else describe.model(each, times, curve, detail)
         )
         known = (
-            describe.known_fits(sample, name, settings.known, settings.confidence, times) if detail else None
+            describe.known_fits(sample, name, settings.known, settings.confidence, times, curve)
+            if detail
+            else None
         )
         records[name] = record.model_copy(update={"known": known})
     return records
@@ -92,7 +93,9 @@ def models(sample: Sample, settings: AnalysisSettings) -> dict[str, Model]:
     """The `models` of results.json, without their tests and Bayesian estimates."""
     sample = sample.collapsed()
     found = _fit_all(sample, _chosen(settings), settings)
-    return _models(sample, found, settings, report_times(sample, settings), detail=True)
+    return _models(
+        sample, found, settings, report_times(sample, settings), nonparametric(sample), detail=True
+    )
 
 
 def _maxima(found: dict[str, Fit | str]) -> dict[str, Maximum]:
@@ -140,16 +143,17 @@ class _Part:
         population = None
         if design_named(settings.sampling).bias:
             self.parents = _fit_all(sample, PARENTS, settings, settings.sampling)
+            free = self._population_curve(settings, times)
             population = {
                 name: Population(status="no-fit", reason=each)
                 if isinstance(each, str)
-                else describe.population(each, times)
+                else describe.population(each, times, self.population_curve)
                 for name, each in self.parents.items()
             }
-            population["nonparametric"] = self._population_curve(settings, times)
+            population["nonparametric"] = free
         self.maxima = Maxima(models=_maxima(self.fits), population=_maxima(self.parents))
         self.analysis = Analysis(
-            models=_models(sample, self.fits, settings, times, detail),
+            models=_models(sample, self.fits, settings, times, self.curve, detail),
             nonparametric=self._nonparametric(times, detail),
             population=population,
             cautions=self._cautions(),
@@ -238,7 +242,9 @@ def _plots(whole: _Part, parts: dict[str, _Part]) -> plots.Plots:
                 curves[name] = plots.Band(
                     time=grid.tolist(), estimate=estimator(sample, grid).tolist(), lower=[], upper=[]
                 )
+    weibull = whole.fits.get(WEIBULL.name)
     return plots.Plots(
+        weibull_band=drawing.band(weibull) if isinstance(weibull, Fit) else None,
         steps=drawing.steps(whole.curve),
         censored=drawing.censored(sample),
         histogram=histogram,
@@ -276,7 +282,8 @@ def run(sample: Sample, settings: AnalysisSettings) -> FitStage:
         overall=whole.analysis,
         maxima=whole.maxima,
         groups={
-            label: Group(**dict(part.analysis), data=counts(part.sample)) for label, part in parts.items()
+            label: Group(**dict(part.analysis), data=Counts.of_sample(part.sample))
+            for label, part in parts.items()
         },
         group_maxima={label: part.maxima for label, part in parts.items()},
         comparison=comparison,

@@ -25,7 +25,7 @@ def register(command: Callable[[str, str], argparse.ArgumentParser]) -> None:
 def fit(file: Path, as_json: bool) -> None:
     from lengthwise.analysis import fits
     from lengthwise.reading import read_in_project
-    from lengthwise.results import Results
+    from lengthwise.results import Counts, Results
     from lengthwise.results.data import ErrorResults, PartialData
 
     name = printable(file.name)
@@ -37,7 +37,7 @@ def fit(file: Path, as_json: bool) -> None:
             failed = ErrorResults.of(printable(str(error)), error.sidecar, known)
             print(json.dumps(failed.model_dump(mode="json"), indent=1))
         raise
-    data = reading.record(name).data(fits.counts(reading.sample))
+    data = reading.record(name).data(Counts.of_sample(reading.sample))
     models = fits.models(reading.sample, settings)
     if as_json:
         results = Results(data=data, models=models)

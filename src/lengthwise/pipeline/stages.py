@@ -76,18 +76,17 @@ def plot(
     figures: Path,
 ) -> None:
     from lengthwise.analysis.assemble import assemble
-    from lengthwise.analysis.fits import counts
     from lengthwise.pipeline.storage import load_sample
     from lengthwise.report.figures import draw
     from lengthwise.results import Provenance, Results
     from lengthwise.results.bayes import BayesStage
-    from lengthwise.results.data import Ingested
+    from lengthwise.results.data import Counts, Ingested
     from lengthwise.results.stages import BiasStage, GoodnessStage
 
     read = Ingested.model_validate_json(reading.read_bytes())
     settings = job.settings
     header = Results(
-        data=read.data(counts(load_sample(sample))),
+        data=read.data(Counts.of_sample(load_sample(sample))),
         title=settings.get("title") or Path(job.label).stem,
         unit=settings.get("unit") or read.unit,
         source=settings.get("source"),

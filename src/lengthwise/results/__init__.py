@@ -6,6 +6,7 @@ from lengthwise.results.base import OMITTED, Life, Number, Record, Reliability
 from lengthwise.results.bayes import KnownShapeBayes
 from lengthwise.results.checks import Comparison, Exponent, KnownParent, LengthBias
 from lengthwise.results.data import Counts, Data
+from lengthwise.results.headline import Headline
 from lengthwise.results.models import Model, Population
 
 
@@ -49,6 +50,8 @@ class Analysis(Record):
     population: Annotated[dict[str, Population] | None, OMITTED] = None
     best_population: Annotated[str | None, OMITTED] = None
     """The parent chosen as `best` is chosen."""
+    headline: Annotated[Headline | None, OMITTED] = None
+    """What page one leads with. Results of release 0.1 lack it."""
     cautions: list[Caution] = []
 
 

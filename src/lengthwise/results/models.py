@@ -6,9 +6,13 @@ from lengthwise.results.base import OMITTED, Estimate, Life, Number, Parameter, 
 from lengthwise.results.bayes import Bayes
 
 AS_GOOD = 2.0
-"""A model whose AIC is within this of another's does as well."""
 Status = Literal["ok", "boundary", "no-fit"]
 Matrix = list[list[Number]]
+
+
+def fits_as_well(aic: float, other: float) -> bool:
+    """Whether a model with the first AIC does about as well as one with the other, or better."""
+    return aic <= other + AS_GOOD
 
 
 class GoodnessOfFit(Record):

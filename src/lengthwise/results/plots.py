@@ -41,12 +41,14 @@ class Plots(Record):
     """Complete data only."""
     points: Points | None = None
     band: Band | None = None
-    """The best model's reliability."""
+    """The sample's reliability by the chosen model, with limits that allow for that choice."""
+    weibull_band: Band | None = None
+    """The Weibull fit's own, for the probability plot."""
     smooth: dict[str, Band] = {}
     """The "kernel" and "shrinkage" estimates, without bands."""
     population_steps: Band | None = None
     population_band: Band | None = None
-    """The reliability of `best_population`."""
+    """Like `band`, for the population behind a biased sample."""
     groups: dict[str, Band] = {}
     """Each group's step curve."""
     nulls: dict[str, Null] = {}

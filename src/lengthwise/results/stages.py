@@ -5,6 +5,7 @@ from typing import Literal
 from lengthwise.results import Analysis, Group
 from lengthwise.results.base import Record
 from lengthwise.results.checks import Comparison, Exponent, KnownParent, LengthBias
+from lengthwise.results.headline import Headline
 from lengthwise.results.models import GoodnessOfFit
 from lengthwise.results.plots import Band, Null, Plots
 
@@ -36,18 +37,19 @@ class FitStage(Record):
     omitted: dict[str, str] = {}
 
 
-class Judgement(Record):
+class Selected(Record):
     """The tests of one sample's fits, and the choice that follows from them."""
 
     models: dict[str, GoodnessOfFit] = {}
     population: dict[str, GoodnessOfFit] = {}
     best: str | None = None
     best_population: str | None = None
+    headline: Headline
 
 
 class GoodnessStage(Record):
-    overall: Judgement
-    groups: dict[str, Judgement] = {}
+    overall: Selected
+    groups: dict[str, Selected] = {}
     band: Band | None = None
     population_band: Band | None = None
     omitted: dict[str, str] = {}

@@ -1,9 +1,11 @@
 """The settings that change a number. Each may stand in the config or in a sidecar."""
 
-from typing import TYPE_CHECKING, Annotated, Literal
+import math
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
-from pydantic import Field, PositiveFloat, field_validator
+from pydantic import Field, PositiveFloat, ValidationError, ValidationInfo, field_validator
 
+from lengthwise.errors import InputError
 from lengthwise.models import FAMILIES
 from lengthwise.sampling import DESIGNS
 from lengthwise.settings.base import Section
@@ -68,7 +70,7 @@ class AnalysisSettings(Section):
     """Where to report reliability; by default, round times that span the data."""
     confidence: Annotated[float, Field(ge=0.5, le=0.9999)] = 0.95
     significance: Annotated[float, Field(gt=0, lt=0.5)] = 0.05
-    replicates: Annotated[int, Field(ge=19, le=1_000_000)] = 1999
+    replicates: Annotated[int, Field(ge=19, le=1_000_000, validate_default=True)] = 1999
     seed: Annotated[int, Field(ge=0)] = 0
     models: Annotated[tuple[ModelName, ...], Field(min_length=1)] = tuple(FAMILIES)
     known: Known = Known()
@@ -76,3 +78,25 @@ class AnalysisSettings(Section):
     priors: Priors = Priors()
     loss: Loss = Loss()
     mcmc: Mcmc = Mcmc()
+
+    @field_validator("replicates")
+    @classmethod
+    def _tests_can_reject(cls, replicates: int, info: ValidationInfo) -> int:
+        """The smallest p-value is 1 / (1 + replicates), and it must be below the level."""
+        level = info.data.get("significance", 1.0)
+        if replicates < (fewest := math.floor(1 / level + 1e-9)):
+            raise ValueError(
+                f"with so few, no test can reject at the significance {level:g}, and every model would "
+                f"pass. Use {fewest} or more"
+            )
+        return replicates
+
+    @classmethod
+    def of(cls, **arguments: Any) -> Self:
+        """From the arguments of a public function."""
+        try:
+            return cls.model_validate(arguments)
+        except ValidationError as error:
+            first = error.errors()[0]
+            place, rule = ".".join(map(str, first["loc"])), first["msg"].removeprefix("Value error, ")
+            raise InputError(f"{place}: {rule}" if place else rule) from None

@@ -1,0 +1,147 @@
+"""The answer on page one: one model's estimates, with intervals that allow for the choice of it."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from lengthwise.analysis import describe, fits
+from lengthwise.analysis.risk import risk
+from lengthwise.analysis.selection import ModelSelection, regular, select
+from lengthwise.errors import NoEstimateError
+from lengthwise.estimation.fit import Fit, Interval
+from lengthwise.estimation.intervals.targets import MEAN, Target, quantile_target, reliability_target
+from lengthwise.estimation.nonparametric.curve import Curve, nonparametric
+from lengthwise.results.base import Estimate, Life
+from lengthwise.results.headline import Headline, NoModel
+from lengthwise.results.models import fits_as_well
+from lengthwise.sample import Sample, Times
+from lengthwise.settings.analysis import AnalysisSettings
+
+FEWEST_EVENTS = 3
+
+
+def contenders(selection: ModelSelection) -> list[Fit]:
+    """The chosen fit, and the others that the data cannot rule out."""
+    chosen = selection.fits[selection.best or ""]
+    usable = [fit for fit in selection.fits.values() if regular(fit)]
+    two = min((fit.aic for fit in usable if fit.family.size == 2), default=np.inf)
+    reference = two if chosen.family.size == 1 and np.isfinite(two) else chosen.aic
+    others = [
+        fit
+        for fit in usable
+        if fit is not chosen and fits_as_well(fit.aic, reference)
+        if fit.family.size == 2 or (fit.family.size > 2 and fit.aic < two)
+    ]
+    return [chosen, *sorted(others, key=lambda fit: fit.aic)]
+
+
+@dataclass(frozen=True, eq=False)
+class Answer:
+    """Lives and reliability as on page one. With no model they come from the model-free curve."""
+
+    sample: Sample
+    fits: list[Fit] = field(repr=False)
+    reason: NoModel | None
+    settings: AnalysisSettings = field(repr=False)
+
+    @classmethod
+    def of(cls, sample: Sample, selection: ModelSelection, settings: AnalysisSettings) -> "Answer":
+        reason: NoModel | None = None
+        if sample.events < FEWEST_EVENTS:
+            reason = "few-events"
+        elif selection.best is None or _only_for_want_of_a_spread(selection, settings):
+            reason = "no-fit"
+        elif selection.rejected:
+            reason = "rejected"
+        return cls(sample.collapsed(), [] if reason else contenders(selection), reason, settings)
+
+    @property
+    def model(self) -> str | None:
+        """The model that gives the estimates."""
+        return self.fits[0].model if self.fits else None
+
+    @property
+    def models(self) -> list[str]:
+        """The models that the intervals allow for."""
+        return [fit.model for fit in self.fits]
+
+    @cached_property
+    def _curve(self) -> Curve:
+        given = self.settings
+        return nonparametric(
+            self.sample, confidence=given.confidence, sampling=given.sampling, seed=given.seed
+        )
+
+    def intervals(self, targets: Sequence[Target]) -> list[Interval]:
+        each = [fit.intervals(targets) for fit in self.fits]
+        return [
+            Interval(
+                found[0].estimate,
+                float(np.fmin.reduce([interval.lower for interval in found])),
+                float(np.fmax.reduce([interval.upper for interval in found])),
+            )
+            for found in zip(*each, strict=True)
+        ]
+
+    def quantile(self, p: float) -> Interval:
+        """The age by which the share p has had the event: B10 is quantile(0.1)."""
+        return self.intervals([quantile_target(p)])[0] if self.fits else self._curve.quantile(p)
+
+    def reliability(self, time: float) -> Interval:
+        """The chance of outliving `time`."""
+        if time == 0:
+            return Interval(1.0, 1.0, 1.0)
+        target = reliability_target(time)
+        return self.intervals([target])[0] if self.fits else self._curve.reliability(time)
+
+    def mean(self) -> Interval:
+        """Infinite where the chosen law has no mean, and NaN where neither a model nor the data give one."""
+        return self.intervals([MEAN])[0] if self.fits else self._curve.mean()
+
+    def record(self, times: list[float]) -> Headline:
+        if self.fits:
+            found = self.intervals([*describe.LIVES, *map(reliability_target, times)])
+            curve = None
+            with suppress(NoEstimateError):
+                curve = self._curve
+            life, reliability = describe.lives_and_reliability(self.fits[0], found, times, curve)
+            return Headline(
+                model=self.model, models=self.models, life=life, reliability=reliability, risk=risk(self.fits)
+            )
+        try:
+            life, reliability = (
+                describe.curve_life(self._curve),
+                describe.curve_reliability(self._curve, times),
+            )
+        except NoEstimateError as error:
+            nothing = Estimate(estimate=None, note=str(error))
+            life, reliability = Life(b10=nothing, median=nothing, mean=nothing), []
+        return Headline(model=None, reason=self.reason, models=[], life=life, reliability=reliability)
+
+
+def _only_for_want_of_a_spread(selection: ModelSelection, settings: AnalysisSettings) -> bool:
+    """Whether a one-parameter model is left because the others have no fit, which says nothing for it."""
+    return len(selection.fits) < len(settings.models) and all(
+        f.family.size == 1 for f in selection.fits.values()
+    )
+
+
+def headline(
+    x: Times, sampling: str = "unknown", confidence: float = 0.95, replicates: int = 1999, seed: int = 0
+) -> Answer:
+    """Fit every model, choose one, and give lives whose intervals allow for that choice, as on page one.
+
+    Args:
+        x: The times, or a Sample.
+        sampling: The design, as in a sidecar. With a biased one, the lives are the population's.
+        confidence: Of every interval.
+        replicates: The simulated samples behind each test of fit.
+        seed: Of those simulations.
+    """
+    settings = AnalysisSettings.of(sampling=sampling, confidence=confidence, replicates=replicates, seed=seed)
+    sample = Sample.of(x).collapsed()
+    found = fits.candidates(sample, settings) if sample.events >= FEWEST_EVENTS else {}
+    return Answer.of(sample, select(found, settings), settings)

@@ -1,0 +1,33 @@
+"""The figures that page one leads with."""
+
+from typing import Annotated, Literal
+
+from lengthwise.results.base import OMITTED, Life, Number, Record, Reliability
+
+NoModel = Literal["few-events", "no-fit", "rejected"]
+RiskShape = Literal[
+    "increasing", "decreasing", "hump", "bathtub", "rises-at-first", "falls-at-first", "not-established"
+]
+
+
+class Risk(Record):
+    """How the hazard changes over the ages observed, as far as the data show it."""
+
+    shape: RiskShape = "not-established"
+    """A hump rises and then falls. "At first" means that the later course is not shown."""
+    turning_point: Number = None
+    """The age at which the early part ends, by the chosen model."""
+
+
+class Headline(Record):
+    """For the population, where the sampling is declared biased."""
+
+    model: str | None
+    """It gives the estimates. If null, they assume no model, and `reason` says why."""
+    reason: Annotated[NoModel | None, OMITTED] = None
+    """Fewer than three events; no model could be fitted; or every model is rejected."""
+    models: list[str]
+    """The models that the intervals allow for, the chosen one first."""
+    life: Life
+    reliability: list[Reliability] = []
+    risk: Risk = Risk()
