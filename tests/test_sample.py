@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 from lengthwise import InputError, Sample
@@ -47,3 +48,19 @@ def test_the_callers_array_is_not_shared():
     sample = Sample(times)
     times[0] = 9
     assert sample.lower[0] == 1
+
+
+def test_pandas_columns_are_taken_by_position_with_their_kinds_and_gaps():
+    frame = pd.DataFrame(
+        {"t": [5.0, 7, 9], "kv": pd.array([30, None, 34], "Int64"), "site": ["a", None, "b"]}, index=[9, 2, 4]
+    )
+    sample = Sample(frame["t"], group=["x", "y", "y"], covariates={"kv": frame["kv"], "site": frame["site"]})
+    part = sample.groups()["y"]
+    assert part.lower.tolist() == [7, 9]
+    assert np.array_equal(part.covariates["kv"].values, [np.nan, 34], equal_nan=True)
+    assert (part.covariates["site"].values.tolist(), part.covariates["site"].kind) == (["", "b"], "factor")
+
+
+def test_durations_are_not_taken_as_nanoseconds():
+    with pytest.raises(InputError, match="divide the durations by a unit"):
+        Sample(pd.Series(pd.to_timedelta([3, 4], unit="D")))

@@ -10,6 +10,7 @@ _HOMES = {
     "Distribution": "laws",
     "Fit": "estimation.fit",
     "NoEstimateError": "errors",
+    "compare": "analysis.table",
     "distribution": "models",
     "exponent_test": "checks.exponent",
     "fisher_information": "estimation.information",
@@ -36,6 +37,7 @@ __all__ = [
     "NoEstimateError",
     "ReadingWarning",
     "Sample",
+    "compare",
     "distribution",
     "exponent_test",
     "fisher_information",
@@ -56,6 +58,7 @@ __all__ = [
 if TYPE_CHECKING:
     from lengthwise.analysis.bayes import posterior
     from lengthwise.analysis.headline import headline
+    from lengthwise.analysis.table import compare
     from lengthwise.checks.exponent import exponent_test
     from lengthwise.checks.goodness import goodness_of_fit
     from lengthwise.checks.known_parent import known_parent_test

@@ -1,8 +1,8 @@
 """Sample: the one data type that everything above reads."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -11,14 +11,32 @@ from lengthwise.errors import InputError
 
 Array = NDArray[Any]  # of floats; the stubs lose that through bincount and others
 Mask = NDArray[np.bool_]
+CovariateKind = Literal["linear", "log", "arrhenius", "factor"]
+
+
+class Covariate(NamedTuple):
+    """A column that may change the lives. A missing value is NaN, or for a factor the empty string."""
+
+    values: Array
+    kind: CovariateKind
 
 
 class Sample:
     """Rows of (lower, upper, count, entry), each for `count` units whose life lies in (lower, upper].
 
     A row is exact when lower = upper (the default), right-censored when upper is infinite and
-    left-censored when lower is 0. `entry` is the age at which a unit came under observation.
-    `group` gives each row a label.
+    left-censored when lower is 0.
+
+    Args:
+        lower: The times, or the lower ends of intervals.
+        upper: The upper ends.
+        count: The units in each row.
+        entry: The age at which each came under observation.
+        group: Each row's label.
+        covariates: By name, each row's values, or a pair (values, kind) with a kind from "linear", "log",
+            "arrhenius" and "factor". By default numbers are linear and text is a factor.
+        mode: How each row's units failed; empty where they have not.
+        id: Each row's name, such as a serial number.
     """
 
     _is_collapsed = False
@@ -30,6 +48,10 @@ class Sample:
         count: ArrayLike | None = None,
         entry: ArrayLike | None = None,
         group: ArrayLike | None = None,
+        *,
+        covariates: Mapping[str, Any] | None = None,
+        mode: ArrayLike | None = None,
+        id: ArrayLike | None = None,
     ) -> None:
         self.lower = _column("lower", lower)
         rows = len(self.lower)
@@ -38,9 +60,10 @@ class Sample:
         self.upper = self.lower if upper is None else _column("upper", upper, rows)
         self.count = np.broadcast_to(1.0, rows) if count is None else _column("count", count, rows)
         self.entry = np.broadcast_to(0.0, rows) if entry is None else _column("entry", entry, rows)
-        self.group = None if group is None else np.asarray(group, dtype=np.dtypes.StringDType())
-        if self.group is not None and self.group.shape != (rows,):
-            raise InputError(f"group must hold one label for each of the {rows} rows")
+        self.group = None if group is None else _labels("group", group, rows)
+        self.mode = None if mode is None else _labels("mode", mode, rows)
+        self.id = None if id is None else _labels("id", id, rows)
+        self.covariates = {name: _covariate(name, given, rows) for name, given in (covariates or {}).items()}
 
         _require(np.isfinite(self.lower) & (self.lower >= 0), "a time must be finite and not negative")
         if upper is not None:
@@ -105,7 +128,7 @@ class Sample:
         return self.n if self.complete else int(self.count[~self.right].sum())
 
     def collapsed(self) -> "Sample":
-        """The same units, ungrouped, in sorted and distinct rows: free of row order and of repeats."""
+        """The same lives, with no labels or covariates, in sorted and distinct rows."""
         return self if self._is_collapsed else self._collapsed
 
     @cached_property
@@ -122,12 +145,18 @@ class Sample:
         """Each group's rows, in order of label."""
         if self.group is None:
             return {}
-        labels = sorted(set(self.group.tolist()))
-        masks = (self.group == label for label in labels)
         return {
-            label: Sample(self.lower[m], self.upper[m], self.count[m], self.entry[m])
-            for label, m in zip(labels, masks, strict=True)
+            label: self.take(self.group == label, grouped=False) for label in sorted(set(self.group.tolist()))
         }
+
+    def take(self, rows: Any, grouped: bool = True) -> "Sample":
+        """Some of the rows, by mask or by number, with all their columns."""
+        group, mode, id = (None if a is None else a[rows] for a in (self.group, self.mode, self.id))
+        covariates = {name: (values[rows], kind) for name, (values, kind) in self.covariates.items()}
+        lower, upper, count, entry = (a[rows] for a in (self.lower, self.upper, self.count, self.entry))
+        return Sample(
+            lower, upper, count, entry, group if grouped else None, covariates=covariates, mode=mode, id=id
+        )
 
     def __repr__(self) -> str:
         return f"Sample(n={self.n}, events={self.events})"
@@ -137,6 +166,8 @@ Times = Sample | Sequence[float] | Array
 
 
 def _column(name: str, values: ArrayLike, rows: int | None = None) -> Array:
+    if getattr(getattr(values, "dtype", None), "kind", "") in ("m", "M"):
+        raise InputError(f"{name} holds dates or durations: divide the durations by a unit, such as one day")
     try:
         column = np.array(values, dtype=np.float64)
     except (TypeError, ValueError) as error:
@@ -147,6 +178,26 @@ def _column(name: str, values: ArrayLike, rows: int | None = None) -> Array:
         raise InputError(f"{name} has {len(column)} values, but there are {rows} times")
     column.flags.writeable = False
     return column
+
+
+def _labels(name: str, values: ArrayLike, rows: int) -> Array:
+    if hasattr(values, "isna"):  # a pandas column
+        values = values.astype(object).where(~values.isna(), "")  # type: ignore[union-attr]
+    labels = np.asarray(values, dtype=np.dtypes.StringDType())
+    if labels.shape != (rows,):
+        raise InputError(f"{name} must hold one label for each of the {rows} rows")
+    return labels
+
+
+def _covariate(name: str, given: Any, rows: int) -> Covariate:
+    if isinstance(given, tuple) and len(given) == 2 and np.ndim(given[0]) == 1:
+        values, kind = given
+    else:
+        dtype = given.dtype if hasattr(given, "dtype") else np.asarray(given).dtype
+        values, kind = given, "linear" if dtype.kind in "biuf" else "factor"
+    if kind not in get_args(CovariateKind):
+        raise InputError(f"the kind of {name} must be one of {', '.join(get_args(CovariateKind))}")
+    return Covariate((_labels if kind == "factor" else _column)(name, values, rows), kind)
 
 
 def _require(holds: Mask, rule: str) -> None:

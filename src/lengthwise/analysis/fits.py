@@ -58,11 +58,10 @@ def _chosen(settings: AnalysisSettings) -> list[str]:
     return [name for name in FAMILIES if name in settings.models]
 
 
-def candidates(sample: Sample, settings: AnalysisSettings) -> dict[str, Fit]:
-    """The fits from which the headline is chosen: the population's, if the sampling is biased."""
+def candidates(sample: Sample, settings: AnalysisSettings) -> dict[str, Fit | str]:
+    """The fits from which the headline is chosen, or why there is none: the population's, if biased."""
     names = PARENTS if design_named(settings.sampling).bias else _chosen(settings)
-    found = _fit_all(sample, names, settings, settings.sampling)
-    return {name: each for name, each in found.items() if isinstance(each, Fit)}
+    return _fit_all(sample, names, settings, settings.sampling)
 
 
 def _models(

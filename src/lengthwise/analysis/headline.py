@@ -144,4 +144,5 @@ def headline(
     settings = AnalysisSettings.of(sampling=sampling, confidence=confidence, replicates=replicates, seed=seed)
     sample = Sample.of(x).collapsed()
     found = fits.candidates(sample, settings) if sample.events >= FEWEST_EVENTS else {}
-    return Answer.of(sample, select(found, settings), settings)
+    fitted = {name: each for name, each in found.items() if isinstance(each, Fit)}
+    return Answer.of(sample, select(fitted, settings), settings)
