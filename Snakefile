@@ -19,4 +19,5 @@ include: "workflow/rules/index.smk"
 
 rule all:
     input:
-        rules.index.output,
+        rules.index.output.page,
+        lw.last,

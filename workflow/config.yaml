@@ -34,5 +34,10 @@ mcmc:
   draws: 1000
   warmup: 100
 
+# Whose study this is, for each report and for an archive.
+# authors: [Your name, Another name]
+# licence: CC-BY-4.0
+# identifier: A DOI or a report number
+
 # Also build reports/replication/, which checks the source papers. Not for a sidecar.
 replication: true

@@ -1,17 +1,17 @@
 rule bayes:
     """Compute the posteriors, by quadrature and by Metropolis-Hastings."""
     input:
-        job=ancient(JOB),
         sample=rules.ingest.output.sample,
         fits=rules.fit.output.fits,
     output:
-        bayes=f"{STATISTICS}/bayes.json",
+        bayes=f"{lw.STATISTICS}/bayes.json",
     log:
-        f"{STATISTICS}/bayes.log",
+        f"{lw.STATISTICS}/bayes.log",
+    params:
+        job=lw.dataset_job,
     priority: 3
     threads: 1
     resources:
-        mem_mb=memory,
-        runtime=minutes,
+        **lw.resources,
     shell:
-        stage("bayes")
+        lw.shell("bayes")

@@ -1,16 +1,16 @@
 rule fit:
     """Fit each model by maximum likelihood, with intervals, beside the nonparametric estimates."""
     input:
-        job=ancient(JOB),
         sample=rules.ingest.output.sample,
     output:
-        fits=f"{STATISTICS}/fit.json",
+        fits=f"{lw.STATISTICS}/fit.json",
     log:
-        f"{STATISTICS}/fit.log",
+        f"{lw.STATISTICS}/fit.log",
+    params:
+        job=lw.dataset_job,
     priority: 2
     threads: 1
     resources:
-        mem_mb=memory,
-        runtime=minutes,
+        **lw.resources,
     shell:
-        stage("fit")
+        lw.shell("fit")

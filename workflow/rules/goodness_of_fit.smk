@@ -1,17 +1,17 @@
 rule goodness_of_fit:
     """Test each fit by the parametric bootstrap."""
     input:
-        job=ancient(JOB),
         sample=rules.ingest.output.sample,
         fits=rules.fit.output.fits,
     output:
-        goodness=f"{STATISTICS}/goodness_of_fit.json",
+        goodness=f"{lw.STATISTICS}/goodness_of_fit.json",
     log:
-        f"{STATISTICS}/goodness_of_fit.log",
+        f"{lw.STATISTICS}/goodness_of_fit.log",
+    params:
+        job=lw.dataset_job,
     priority: 4
-    threads: bootstrap_threads
+    threads: lw.bootstrap_threads
     resources:
-        mem_mb=memory,
-        runtime=minutes,
+        **lw.resources,
     shell:
-        stage("goodness_of_fit")
+        lw.shell("goodness_of_fit")

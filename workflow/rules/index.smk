@@ -1,17 +1,37 @@
 rule index:
     """List every file of data/, with its headline figures or the reason that it has none."""
     input:
-        job=f"{IndexJob.work}/job.json",
-        reports=all_published,
+        pages=lw.pages,
+        stamp=lw.index_stamp,
     output:
-        page="reports/index.html",
-        marker=touch(f"{IndexJob.work}/published"),
+        page=report("reports/index.html", category="Index"),
+        receipt=update(f"reports/{lw.RECEIPT}"),
     log:
-        f"{IndexJob.work}/index.log",
+        f"{lw.WORK}/index/index.log",
+    params:
+        job=lw.index_job,
     localrule: True
     threads: 1
     resources:
-        mem_mb=600,
-        runtime=10,
+        **lw.resources,
     shell:
-        stage("index")
+        lw.shell("index", inputs="", outputs="")
+
+
+rule check:
+    """Fail if a file has no report. It stands in for `onsuccess` where Snakemake does not call ours."""
+    input:
+        rules.index.output.page,
+    output:
+        touch(lw.CHECKED),
+    log:
+        f"{lw.WORK}/index/check.log",
+    params:
+        job=lw.index_job,
+    localrule: True
+    retries: 0
+    threads: 1
+    resources:
+        **lw.resources,
+    shell:
+        lw.shell("check", inputs="", outputs="")

@@ -1,16 +1,19 @@
 rule ingest:
-    """Read the data file. Its name is in the job file, as Snakemake would take braces in it for wildcards."""
+    """Read the data file."""
     input:
-        job=ancient(JOB),
+        lw.data_files,
+        # A name that a wildcard cannot hold has "." for {file}. Contents count, and dates do not.
+        ancient("data/{file}"),
     output:
-        sample=f"{SAMPLE}/sample.npz",
-        reading=f"{SAMPLE}/reading.json",
+        sample=f"{lw.SAMPLE}/sample.npz",
+        reading=f"{lw.SAMPLE}/reading.json",
     log:
-        f"{SAMPLE}/ingest.log",
+        f"{lw.SAMPLE}/ingest.log",
+    params:
+        job=lw.dataset_job,
     priority: 1
     threads: 1
     resources:
-        mem_mb=memory,
-        runtime=minutes,
+        **lw.resources,
     shell:
-        stage("ingest")
+        lw.shell("ingest", inputs="")

@@ -1,17 +1,17 @@
 rule length_bias:
     """Test each parent against its length-biased version."""
     input:
-        job=ancient(JOB),
         sample=rules.ingest.output.sample,
         fits=rules.fit.output.fits,
     output:
-        bias=f"{STATISTICS}/length_bias.json",
+        bias=f"{lw.STATISTICS}/length_bias.json",
     log:
-        f"{STATISTICS}/length_bias.log",
+        f"{lw.STATISTICS}/length_bias.log",
+    params:
+        job=lw.dataset_job,
     priority: 3
     threads: 1
     resources:
-        mem_mb=memory,
-        runtime=minutes,
+        **lw.resources,
     shell:
-        stage("length_bias")
+        lw.shell("length_bias")

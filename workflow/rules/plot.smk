@@ -1,7 +1,6 @@
 rule plot:
     """Gather the results and draw the figures."""
     input:
-        job=ancient(JOB),
         sample=rules.ingest.output.sample,
         reading=rules.ingest.output.reading,
         fits=rules.fit.output.fits,
@@ -9,14 +8,15 @@ rule plot:
         bias=rules.length_bias.output.bias,
         bayes=rules.bayes.output.bayes,
     output:
-        results=f"{DRAWING}/results.json",
-        figures=directory(f"{DRAWING}/figures"),
+        results=f"{lw.DRAWING}/results.json",
+        figures=directory(f"{lw.DRAWING}/figures"),
     log:
-        f"{DRAWING}/plot.log",
+        f"{lw.DRAWING}/plot.log",
+    params:
+        job=lw.dataset_job,
     priority: 5
     threads: 1
     resources:
-        mem_mb=memory,
-        runtime=minutes,
+        **lw.resources,
     shell:
-        stage("plot")
+        lw.shell("plot")

@@ -21,7 +21,7 @@ from lengthwise.pipeline import product
 from lengthwise.pipeline.discovery import portable
 from lengthwise.pipeline.files import CONFIG, DATA, REPORTS, replacing, to_json
 from lengthwise.pipeline.plan import Plan, make_plan, source_date_epoch
-from lengthwise.pipeline.receipts import RECEIPT, Receipt, current
+from lengthwise.pipeline.receipts import RECEIPT, Receipt, abandoned, current, listed, state_sha256
 
 Contents = dict[str, Path | bytes]
 """By name in the archive. A name that ends in / is a folder."""
@@ -90,7 +90,7 @@ def archive(output: Path) -> list[str]:
     date = max(datetime.fromtimestamp(source_date_epoch() or epoch or 0, UTC), _EARLIEST_ZIP_DATE)
     with replacing(output) as partial:
         seal(contents, partial, date)
-        if make_plan(epoch) != plan or _require_current(plan) != receipts:
+        if make_plan(epoch).index != plan.index or _require_current(plan) != receipts:
             raise InputError(
                 "the project changed while it was being archived. Run `snakemake`, then try again."
             )
@@ -128,12 +128,11 @@ def seal(contents: Contents, output: Path, date: datetime) -> None:
 
 
 def _require_current(plan: Plan) -> dict[Path, Receipt]:
-    receipts, stale = {}, [folder.as_posix() for folder in plan.abandoned()]
-    for job in plan.jobs:
-        if receipt := current(job.folder, job.key):
-            receipts[job.folder] = receipt
-        elif job is not plan.index or not stale:
-            stale.append(job.folder.as_posix())
+    receipts = listed(plan.index)
+    stale = [folder.as_posix() for folder in abandoned(receipts)]
+    if all(receipts.values()) and not stale:
+        receipts[REPORTS] = current(REPORTS, plan.index.key, state_sha256(receipts))
+    stale += [folder.as_posix() for folder, receipt in receipts.items() if not receipt]
     if stale:
         more = f" and {len(stale) - 3} more" if len(stale) > 3 else ""
         raise InputError(
@@ -142,7 +141,7 @@ def _require_current(plan: Plan) -> dict[Path, Receipt]:
         )
     if not plan.datasets:
         raise InputError("there is nothing to archive. Put a file in data/ and run `snakemake`.")
-    return receipts
+    return {folder: receipt for folder, receipt in receipts.items() if receipt}
 
 
 def _data_files() -> Contents:

@@ -1,11 +1,13 @@
-"""Runs one stage for a rule: python -m lengthwise.pipeline STAGE --input JOB.json ... --output ...
+"""Runs one stage for a rule: python -m lengthwise.pipeline STAGE --input ... --output ... < JOB
 
-A stage that fails must not fail its rule, or Snakemake would hold back the index. It leaves
-STAGE.failure and empty outputs instead. Later stages pass the emptiness on, and the report tells the cause.
+A stage that fails for the last time must not fail its rule, or Snakemake would hold back the index. It
+leaves a `Failure` and empty outputs instead. Later stages then write empty outputs too, and the report
+gives the cause.
 """
 
 import argparse
 import gc
+import inspect
 import os
 import signal
 import sys
@@ -13,60 +15,64 @@ import traceback
 from collections.abc import Callable
 from pathlib import Path
 
-from lengthwise.errors import InputError, printable
+from lengthwise.errors import InputError
 from lengthwise.pipeline import stages
-from lengthwise.pipeline.jobs import DatasetJob, Failure, IndexJob, Job, ReplicationJob
+from lengthwise.pipeline.files import keep_only
+from lengthwise.pipeline.jobs import Failure, IndexJob, ReportJob, job_from_json
 
-# A sum split over threads rounds differently for each number of cores.
-_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+# The exit statuses of a stage that has recorded its failure. Only the second is worth a retry.
+_BAD_INPUT, _UNEXPECTED = 3, 4
 
 
-def main() -> None:
+def main(argv: list[str]) -> int:
+    """Returns the rule's exit status."""
     gc.set_threshold(200_000)  # half of a small job is imports, whose objects are never garbage
     parser = argparse.ArgumentParser()
     parser.add_argument("stage")
-    parser.add_argument("--input", type=Path, nargs="+", required=True)
-    parser.add_argument("--output", type=Path, nargs="+", required=True)
+    parser.add_argument("--root", default=".", help="the folder that holds data/ and reports/")
+    parser.add_argument("--input", type=os.path.abspath, nargs="*", default=[])
+    parser.add_argument("--output", type=os.path.abspath, nargs="*", default=[])
     parser.add_argument("--threads", type=int, default=1)
-    parser.add_argument("--log", required=True)
-    arguments = parser.parse_args()
-    stage, (job_file, *inputs), outputs = arguments.stage, arguments.input, arguments.output
+    parser.add_argument("--retries-left", type=int, default=0)
+    parser.add_argument("--log", default="")
+    arguments = parser.parse_args(argv)
+    inputs, outputs = [*map(Path, arguments.input)], [*map(Path, arguments.output)]
+    job = job_from_json(sys.stdin.read())
+    os.chdir(arguments.root)
+    os.environ["SOURCE_DATE_EPOCH"] = str(job.epoch)
+    if job.epoch is None:
+        del os.environ["SOURCE_DATE_EPOCH"]
 
-    if stage == "index":
-        index = IndexJob.load(job_file)
-        _set_environment(index)
-        stages.index(index)
-        return
-    job = ReplicationJob.load(job_file) if stage == "replication" else DatasetJob.load(job_file)
-    _set_environment(job)
-    publishes = stage in ("report", "replication")
-    paths = inputs if publishes else inputs + outputs
-    options = {"threads": arguments.threads} if stage == "goodness_of_fit" else {}
-    failure = job.work / f"{stage}.failure"
-    failure.unlink(missing_ok=True)
-    ready = all(path.is_dir() or path.stat().st_size for path in inputs)
-    if ready and _attempt(lambda: getattr(stages, stage)(job, *paths, **options), failure, arguments.log):
-        return
-    if publishes:
-        stages.error_page(job)
-    else:
+    function = getattr(stages, arguments.stage)
+    if isinstance(job, IndexJob):
+        function(job)
+        return 0
+    options = {"threads": arguments.threads} if "threads" in inspect.signature(function).parameters else {}
+    publishes = not outputs
+    folder = job.stage_folders[-1] if publishes else outputs[0].parent
+    status = None
+    if all(path.is_dir() or path.stat().st_size for path in inputs):
+        Failure.remove(folder, arguments.stage)
+        status = _attempt(lambda: function(job, *inputs, *outputs, **options), folder, arguments)
+        if status not in (0, _BAD_INPUT) and arguments.retries_left:
+            return 1
+    if status != 0:
         for path in outputs:
             path.write_bytes(b"") if path.suffix else path.mkdir(exist_ok=True)
+        if publishes:
+            cause = Failure.first_in(job.stage_folders) or Failure("A step left no result. Run again.")
+            stages.error_page(job, cause)
+    if publishes:
+        _tidy(job)
+    return 0
 
 
-def _set_environment(job: Job) -> None:
-    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
-    for name in ("MATPLOTLIBRC", "MPLBACKEND", "SOURCE_DATE_EPOCH"):
-        os.environ.pop(name, None)
-    if job.epoch is not None:
-        os.environ["SOURCE_DATE_EPOCH"] = str(job.epoch)
-
-
-def _attempt(work: Callable[[], None], failure: Path, log: str) -> bool:
+def _attempt(work: Callable[[], None], folder: Path, arguments: argparse.Namespace) -> int:
     """Do the work in a child process, so that even a crash or a kill for lack of memory is recorded."""
 
     def record(cause: str) -> None:
-        Failure(f"The step “{failure.stem}” {cause}. Its log is {log}").save(failure)
+        message = f"The step “{arguments.stage}” {cause}. Its log is {arguments.log}"
+        Failure(message).save(folder, arguments.stage)
 
     child = os.fork()
     if child == 0:
@@ -76,20 +82,29 @@ def _attempt(work: Callable[[], None], failure: Path, log: str) -> bool:
             status = 0
         except InputError as error:
             print(error, file=sys.stderr)
-            Failure(printable(str(error)), error.sidecar, error.choices).save(failure)
+            Failure(error.shown, error.sidecar, error.choices).save(folder, arguments.stage)
+            status = _BAD_INPUT
         except Exception as error:
             traceback.print_exc()
             # The error's own text may hold a path of this machine, so it stays in the log.
             record(f"stopped on an unexpected {type(error).__name__}, which is no fault of the data")
+            status = _UNEXPECTED
         finally:
             sys.stdout.flush()
             sys.stderr.flush()
             os._exit(status)
     status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-    if status and not failure.exists():
+    if status not in (0, _BAD_INPUT, _UNEXPECTED):
         record("was killed, perhaps for lack of memory" if status == -signal.SIGKILL else "crashed")
-    return status == 0
+    return status
+
+
+def _tidy(job: ReportJob) -> None:
+    """Once a report is published, remove the work of earlier keys, and let failed stages run again."""
+    for folder in job.stage_folders:
+        keep_only(folder.parent, {folder.name})
+    Failure.clear(job.stage_folders)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main(sys.argv[1:]))

@@ -4,6 +4,7 @@ import os
 import re
 import unicodedata
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cache
@@ -30,9 +31,11 @@ class DataFolder:
     sidecars: list[Path]
 
 
-def discover(folder: Path) -> DataFolder:
-    datasets, skipped, sidecars = [], {}, sidecars_in(folder)
-    for path in _visible(folder):
+def discover(folder: Path, expected: Iterable[Path] = ()) -> DataFolder:
+    """What `folder` holds, or will once the `expected` files are written."""
+    paths = _visible(folder, expected)
+    datasets, skipped, sidecars = [], {}, list(filter(_is_sidecar, paths))
+    for path in paths:
         if path in sidecars:
             continue
         if path.is_dir():
@@ -50,7 +53,7 @@ def discover(folder: Path) -> DataFolder:
 
 
 def sidecars_in(folder: Path) -> list[Path]:
-    return [path for path in _visible(folder) if _SIDECAR.fullmatch(path.name) and not path.is_dir()]
+    return list(filter(_is_sidecar, _visible(folder)))
 
 
 def sidecar_of(path: Path, sidecars: list[Path]) -> Path | None:
@@ -81,8 +84,12 @@ def portable(name: str) -> str:
     return os.fsencode(name).decode("utf-8", "surrogateescape")
 
 
-def _visible(folder: Path) -> list[Path]:
-    paths = folder.iterdir() if folder.is_dir() else ()
+def _is_sidecar(path: Path) -> bool:
+    return bool(_SIDECAR.fullmatch(path.name)) and not path.is_dir()
+
+
+def _visible(folder: Path, expected: Iterable[Path] = ()) -> list[Path]:
+    paths = {*(folder.iterdir() if folder.is_dir() else ()), *expected}
     return sorted((p for p in paths if not _IGNORED.fullmatch(p.name)), key=lambda p: os.fsencode(p.name))
 
 

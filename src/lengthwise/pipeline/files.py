@@ -3,7 +3,8 @@
 import hashlib
 import json
 import os
-from collections.abc import Iterator
+import shutil
+from collections.abc import Container, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -38,6 +39,13 @@ def write(path: Path, text: str) -> None:
     if not (path.is_file() and path.read_bytes() == data):
         with replacing(path) as partial:
             partial.write_bytes(data)
+
+
+def keep_only(folder: Path, names: Container[str]) -> None:
+    """Remove the subfolders of `folder` that have other names."""
+    for path in folder.glob("*"):
+        if path.is_dir() and path.name not in names:
+            shutil.rmtree(path)
 
 
 def to_json(value: Any) -> str:

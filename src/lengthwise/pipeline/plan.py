@@ -1,8 +1,9 @@
 """What reports/ should hold, worked out from the contents of the project and never from dates."""
 
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Iterable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -11,57 +12,137 @@ from lengthwise.errors import InputError, printable
 from lengthwise.ingest.limits import MAX_BYTES
 from lengthwise.pipeline import product
 from lengthwise.pipeline.discovery import discover, portable, sidecar_of
-from lengthwise.pipeline.files import (
-    CONFIG,
-    DATA,
-    DATASET_REPORTS,
-    REPLICATION_REPORT,
-    digest,
-    sha256,
-)
-from lengthwise.pipeline.jobs import DatasetJob, IndexJob, Job, ReplicationJob
-from lengthwise.pipeline.receipts import RECEIPT
+from lengthwise.pipeline.files import CONFIG, DATA, DATASET_REPORTS, digest, sha256
+from lengthwise.pipeline.jobs import DatasetJob, IndexJob, ReplicationJob, ReportJob
+from lengthwise.pipeline.receipts import Receipt
 from lengthwise.settings import AnalysisSettings, Config, ReadingSettings
+from lengthwise.settings.document import read_document
 from lengthwise.settings.loading import load_config, load_settings
+
+PLAIN_NAME = r"[A-Za-z0-9_.-]{1,100}"
+"""A file name that is safe as the value of a wildcard, on a cluster's command line too."""
 
 _YEAR_2100 = 4_102_444_800
 
 
-@dataclass(frozen=True)
 class Plan:
-    datasets: list[DatasetJob]
-    replication: list[ReplicationJob]
-    """One, or none if it is switched off."""
-    index: IndexJob
+    """The jobs of a project. It writes nothing, and opens a data file only when its job is asked for.
+
+    Parameters
+    ----------
+    config: the project's settings.
+    epoch: SOURCE_DATE_EPOCH, if it is set.
+    root: the folder that holds data/ and reports/.
+    generated: whether another workflow's rule writes this file of data/.
+    expected: files of data/ that such a rule is yet to write.
+    """
+
+    def __init__(
+        self,
+        config: Config,
+        epoch: int | None,
+        root: Path = Path(),
+        generated: Callable[[Path], bool] = lambda path: False,
+        expected: Iterable[Path] = (),
+    ) -> None:
+        self.config, self.epoch, self.root, self._generated = config, epoch, root, cache(generated)
+        self.found = discover(root / DATA, expected)
+        self._made_by = {
+            "version": __version__,
+            "source_sha256": product.source_sha256(),
+            "libraries": product.libraries(),
+        }
+        self._jobs: dict[str, DatasetJob] = {}
+
+    def dataset(self, name: str) -> DatasetJob:
+        """Generated files may change during the run, so their job is worked out each time."""
+        if name not in self._jobs or self.generated_sources(name):
+            self._jobs[name] = self._dataset(name)
+        return self._jobs[name]
 
     @property
-    def jobs(self) -> list[Job]:
-        return [*self.datasets, *self.replication, self.index]
+    def datasets(self) -> list[DatasetJob]:
+        return [self.dataset(name) for name in self.found.datasets]
 
-    def abandoned(self) -> list[Path]:
-        """The published folders that no longer belong: their data file or their switch is gone."""
-        receipts = [*DATASET_REPORTS.glob(f"*/{RECEIPT}"), *REPLICATION_REPORT.glob(RECEIPT)]
-        return sorted({receipt.parent for receipt in receipts} - {job.folder for job in self.jobs})
+    @property
+    def replication(self) -> ReplicationJob:
+        statistics_key = _key(product.replication_sha256(), product.libraries())
+        return ReplicationJob(_key(self._made_by, self.epoch), self.epoch, {"statistics_key": statistics_key})
+
+    @property
+    def reports(self) -> list[ReportJob]:
+        return [*self.datasets, *([self.replication] if self.config.replication else [])]
+
+    @property
+    def index(self) -> IndexJob:
+        datasets = {j.name: {"label": j.label, "key": j.key, "sha256": j.sha256} for j in self.datasets}
+        skipped = {printable(portable(name)): printable(why) for name, why in self.found.skipped.items()}
+        replication = self.replication.key if self.config.replication else None
+        key = _key(self._made_by, self.epoch, datasets, skipped, replication)
+        return IndexJob(key, self.epoch, datasets, skipped, replication)
+
+    def sources(self, name: str) -> list[Path]:
+        """A dataset's file, and its sidecar if it has one."""
+        path = self.found.datasets[name]
+        try:
+            sidecar = sidecar_of(path, self.found.sidecars)
+        except InputError:  # the job reports it
+            sidecar = None
+        return [path, sidecar] if sidecar else [path]
+
+    def generated_sources(self, name: str) -> list[Path]:
+        return [path for path in self.sources(name) if self._generated(path)]
+
+    def _dataset(self, name: str) -> DatasetJob:
+        path = self.found.datasets[name]
+        absent = [source for source in self.generated_sources(name) if not source.exists()]
+        size, checksum, problem, written = 0, None, None, {}
+        try:
+            if path not in absent:
+                size, checksum = _measure(path)
+            elif receipt := Receipt.of(self.root / DATASET_REPORTS / name):
+                checksum = receipt.data_sha256  # Snakemake removes a temp() file once it has been read
+            sidecar = sidecar_of(path, self.found.sidecars)
+            sidecar = None if sidecar in absent else sidecar
+            settings = load_settings(self.config, sidecar)
+            written = read_document(sidecar, sidecar.name) if sidecar else {}
+        except InputError as error:
+            settings, problem = load_settings(self.config, None), error.shown
+        analysis = settings.model_dump(mode="json", include=set(AnalysisSettings.model_fields))
+        reading = settings.model_dump(
+            mode="json", include=set(ReadingSettings.model_fields), exclude_defaults=True
+        )
+        effective = settings.model_dump(mode="json", exclude_defaults=True) | analysis
+        file = portable(path.name)
+        key = _key(file, problem, effective, self._made_by, self.epoch)
+        code = product.statistics_sha256(), product.libraries()
+        keys = {
+            "sample_key": _key(file, size, checksum, problem, reading, code),
+            "statistics_key": _key(analysis),
+            "drawing_key": key,
+        }
+        if self.generated_sources(name):  # paths are fixed before their contents can be known
+            keys = dict.fromkeys(keys, "0")
+        plain = re.fullmatch(PLAIN_NAME, file) and (path.is_file() or path in absent)
+        return DatasetJob(
+            key=key,
+            epoch=self.epoch,
+            name=name,
+            file=file,
+            size=size,
+            sha256=checksum,
+            problem=problem,
+            settings=dict(sorted(effective.items())),
+            sidecar=written,
+            provenance=self._made_by,
+            wildcards={"name": name, "file": file if plain else ".", **keys},
+        )
 
 
 def make_plan(epoch: int | None, overrides: Mapping[str, Any] | None = None) -> Plan:
-    """Reads the project and writes nothing. Only a bad config raises; a bad dataset gets a `problem`."""
-    config = load_config(CONFIG, overrides)
-    listing = discover(DATA)
-    made_by = {
-        "version": __version__,
-        "source_sha256": product.source_sha256(),
-        "libraries": product.libraries(),
-    }
-    datasets = [
-        _dataset(name, path, listing.sidecars, config, made_by, epoch)
-        for name, path in listing.datasets.items()
-    ]
-    replication = [ReplicationJob(_key(made_by, epoch), epoch)] if config.replication else []
-    skipped = {printable(portable(name)): printable(reason) for name, reason in listing.skipped.items()}
-    names = {job.name: job.label for job in datasets}
-    key = _key(made_by, epoch, [job.key for job in datasets], names, skipped, config.replication)
-    return Plan(datasets, replication, IndexJob(key, epoch, names, skipped, config.replication))
+    """The plan of the project in the working directory. A bad config raises; a bad dataset does not."""
+    _checksum.cache_clear()
+    return Plan(load_config(CONFIG, overrides), epoch)
 
 
 def source_date_epoch() -> int | None:
@@ -73,49 +154,20 @@ def source_date_epoch() -> int | None:
     return int(text) if text else None
 
 
-def _dataset(
-    name: str, path: Path, sidecars: list[Path], config: Config, made_by: dict[str, Any], epoch: int | None
-) -> DatasetJob:
-    size, checksum, problem = 0, None, None
-    try:
-        size, checksum = _measure(path)
-        settings = load_settings(config, sidecar_of(path, sidecars))
-    except InputError as error:
-        settings, problem = load_settings(config, None), printable(str(error))
-    analysis = settings.model_dump(mode="json", include=set(AnalysisSettings.model_fields))
-    reading = settings.model_dump(
-        mode="json", include=set(ReadingSettings.model_fields), exclude_defaults=True
-    )
-    effective = settings.model_dump(mode="json", exclude_defaults=True) | analysis
-    file = portable(path.name)
-    # Each key covers the one before it, and adds only what its own stages depend on.
-    sample_key = _key(
-        file, size, checksum, problem, reading, product.statistics_sha256(), made_by["libraries"]
-    )
-    statistics_key = _key(sample_key, analysis)
-    return DatasetJob(
-        key=_key(statistics_key, effective, made_by, epoch),
-        epoch=epoch,
-        name=name,
-        file=file,
-        size=size,
-        sha256=checksum,
-        problem=problem,
-        settings=dict(sorted(effective.items())),
-        provenance=made_by,
-        sample_key=sample_key,
-        statistics_key=statistics_key,
-    )
-
-
 def _measure(path: Path) -> tuple[int, str | None]:
     if not path.is_file():
         raise InputError(f"{path.name} is a broken link, or not a file. Put the file itself in data/.")
     try:
-        size = path.stat().st_size
-        return size, sha256(path) if size <= MAX_BYTES else None
+        status = path.stat()
+        return status.st_size, _checksum(path, status.st_ctime_ns) if status.st_size <= MAX_BYTES else None
     except OSError as error:
         raise InputError(f"{path.name} cannot be opened: {error.strerror}.") from None
+
+
+@cache
+def _checksum(path: Path, changed_at: int) -> str:
+    """Read once for each state of the file."""
+    return sha256(path)
 
 
 def _key(*values: Any) -> str:

@@ -18,13 +18,18 @@ _LIBRARIES = (
     "jinja2",
     "matplotlib",
     "numpy",
+    "pandas",
+    "pyarrow",
     "pydantic",
+    "pyreadstat",
     "python-calamine",
     "pyyaml",
+    "rdata",
     "scipy",
     "typst",
+    "xlrd",
 )
-_PRESENTATION = ("src/lengthwise/report/", "src/lengthwise/replication/", "src/lengthwise/cli/")
+_COMPUTE_NOTHING = ("src/lengthwise/report/", "src/lengthwise/cli/", "src/lengthwise/archive/")
 
 
 def home_files(*names: str) -> dict[str, Path]:
@@ -39,22 +44,32 @@ def source_files() -> dict[str, Path]:
 
 
 def source_sha256() -> str:
-    return digest(_checksums())
+    return _sha256_without()
 
 
 def statistics_sha256() -> str:
-    """Like the source hash, but blind to the code and templates that only present a result."""
-    return digest({name: sha for name, sha in _checksums().items() if not name.startswith(_PRESENTATION)})
+    """The hash of the code that a dataset's numbers depend on."""
+    return _sha256_without(*_COMPUTE_NOTHING, "src/lengthwise/replication/")
+
+
+def replication_sha256() -> str:
+    """The hash of the code that the replication's numbers depend on."""
+    return _sha256_without(*_COMPUTE_NOTHING)
 
 
 @cache
 def libraries() -> dict[str, str]:
-    """The versions of the libraries that shape an output."""
+    """The versions of the libraries that shape an output, of those that are installed."""
     versions = {}
     for name in _LIBRARIES:
         with suppress(metadata.PackageNotFoundError):
             versions[name] = metadata.version(name)
     return versions
+
+
+@cache
+def _sha256_without(*folders: str) -> str:
+    return digest({name: sha for name, sha in _checksums().items() if not name.startswith(folders)})
 
 
 @cache

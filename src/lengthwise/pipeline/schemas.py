@@ -8,7 +8,7 @@ from lengthwise.pipeline.files import to_json, write
 from lengthwise.pipeline.product import HOME
 from lengthwise.results import Results
 from lengthwise.results.data import ErrorResults
-from lengthwise.settings import Config, Settings
+from lengthwise.settings import SPELLINGS, Config, Settings
 
 SCHEMAS = HOME / "workflow/schemas"
 
@@ -20,16 +20,17 @@ def schemas() -> dict[str, str]:
     required[:] = ["format", "status", *required, "best", "models", "length_bias"]
     return {
         "results.schema.json": _publish("A dataset's results.json, format 1", results),
-        "sidecar.schema.json": _publish("A dataset's sidecar", _one_or_many(Settings.model_json_schema())),
-        "config.schema.json": _publish("workflow/config.yaml", _one_or_many(Config.model_json_schema())),
+        "sidecar.schema.json": _publish("A dataset's sidecar", _as_loaded(Settings.model_json_schema())),
+        "config.schema.json": _publish("workflow/config.yaml", _as_loaded(Config.model_json_schema())),
     }
 
 
-def _one_or_many(schema: dict[str, Any]) -> dict[str, Any]:
-    """The loader takes a single value for a list of one."""
+def _as_loaded(schema: dict[str, Any]) -> dict[str, Any]:
+    """The loader takes a single value for a list of one, and other spellings of some keys."""
     for name, key in schema["properties"].items():
         if key.get("type") == "array":
             schema["properties"][name] = {"anyOf": [key, key["items"]]}
+    schema["properties"] |= {other: schema["properties"][name] for other, name in SPELLINGS.items()}
     return schema
 
 

@@ -1,21 +1,32 @@
 """One function for each rule. Its arguments are the job, the rule's inputs and then its outputs.
 
-Every stage is a process of its own, so each imports only what it uses.
+Every stage is a process of its own, so each imports only what it uses. A stage that publishes into
+reports/ takes no outputs.
 """
 
 from __future__ import annotations
 
 import shutil
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
-from lengthwise.errors import Choice, InputError
-from lengthwise.pipeline.files import DATA, DATASET_REPORTS, PARTIAL, write
-from lengthwise.pipeline.jobs import DatasetJob, Failure, IndexJob, Job, ReplicationJob
-from lengthwise.pipeline.receipts import Receipt, publish
+from lengthwise.errors import InputError
+from lengthwise.pipeline import receipts
+from lengthwise.pipeline.files import (
+    DATA,
+    DATASET_REPORTS,
+    DATASET_WORK,
+    PARTIAL,
+    REPLICATION_REPORT,
+    keep_only,
+    write,
+)
+from lengthwise.pipeline.jobs import DatasetJob, Failure, IndexJob, Job, ReplicationJob, ReportJob, error_line
+from lengthwise.pipeline.receipts import OUT_OF_DATE
 
 if TYPE_CHECKING:
     from pydantic import BaseModel
@@ -33,7 +44,7 @@ def ingest(job: DatasetJob, sample: Path, reading: Path) -> None:
     from lengthwise.pipeline.storage import save_sample
     from lengthwise.settings import Settings
 
-    read = read_file(DATA / job.file, Settings.model_validate(job.settings))
+    read = read_file(DATA / job.file, Settings.model_validate(job.settings), job.sidecar)
     if read.sha256 != job.sha256:
         raise InputError(f"{job.label} changed during the run. Run again.")
     save_sample(read.sample, sample)
@@ -107,70 +118,87 @@ def plot(
     _store(results, output)  # last, as the sign that the figures are whole
 
 
+def simulate_papers(job: ReplicationJob, output: Path) -> None:
+    from lengthwise.replication import replicate
+
+    _store(replicate(), output)
+
+
 def report(job: DatasetJob, results: Path, figures: Path) -> None:
     from lengthwise.report import dataset
     from lengthwise.results import Results
 
-    with _publishing(job) as draft:
+    stored = Results.model_validate_json(results.read_bytes())
+    with _publishing(job, stored.data.sha256) as draft:
         shutil.copytree(figures, draft / "figures", ignore=shutil.ignore_patterns(".*"))
         shutil.copyfile(results, draft / "results.json")
-        dataset.write(Results.model_validate_json(results.read_bytes()), draft)
+        dataset.write(stored, draft)
 
 
-def replication(job: ReplicationJob) -> None:
+def replication(job: ReplicationJob, results: Path) -> None:
+    from lengthwise.replication.records import Replication
     from lengthwise.report import replication
 
-    with _publishing(job) as draft:
-        replication.write(draft)
+    with _publishing(job, None) as draft:
+        replication.publish(Replication.model_validate_json(results.read_bytes()), draft)
 
 
-def error_page(job: DatasetJob | ReplicationJob) -> None:
+def error_page(job: ReportJob, failure: Failure) -> None:
     """Publish the cause of a failure in place of the report."""
     from lengthwise.report import errors
     from lengthwise.results.data import ErrorResults, PartialData
 
-    failure = Failure.load(min(job.work.glob("*.failure")))
-    choices = [Choice(*choice) for choice in failure.choices]
-    with _publishing(job, failure.message) as draft:
-        errors.write(job.label, failure.message, failure.sidecar, draft, choices)
-        data = PartialData(file=job.label, sha256=None)
-        if isinstance(job, DatasetJob):
-            reading = (job.work / job.sample_key / "reading.json").read_bytes()
-            data = (
-                PartialData.model_validate_json(reading)
-                if reading
-                else PartialData(file=job.label, sha256=job.sha256)
-            )
-        _store(ErrorResults.of(failure.message, failure.sidecar, data, choices), draft / "results.json")
+    reading = job.stage_folders[0] / "reading.json"
+    if reading.exists() and reading.stat().st_size:
+        data = PartialData.model_validate_json(reading.read_bytes())
+    else:
+        data = PartialData(file=job.label, sha256=job.sha256)
+    with _publishing(job, job.sha256, failure.message) as draft:
+        errors.write(job.label, failure.message, failure.sidecar, draft, failure.choices)
+        results = ErrorResults.of(failure.message, failure.sidecar, data, failure.choices)
+        _store(results, draft / "results.json")
 
 
 def index(job: IndexJob) -> None:
+    """Also removes the reports and work folders of data files that are gone."""
     from lengthwise.report.index import Entry, write
     from lengthwise.results import Results
 
+    listed = receipts.listed(job)
+    for folder in receipts.abandoned(listed):
+        receipts.withdraw(folder)
+    keep_only(DATASET_WORK, job.datasets)
     entries = []
-    for name, file in job.datasets.items():
+    for name, dataset in job.datasets.items():
         folder = DATASET_REPORTS / name
-        problem = _failure_in(folder)
-        results = None if problem else Results.model_validate_json((folder / "results.json").read_bytes())
-        entries.append(Entry(file=file, slug=name, results=results, problem=problem, skipped=False))
-    for file, reason in job.skipped.items():
-        entries.append(Entry(file=file, slug=None, results=None, problem=reason, skipped=True))
-    with _publishing(job) as draft:
-        write(entries, draft / "index.html", job.replication)
+        if (receipt := listed[folder]) is None:
+            entries.append(Entry(dataset["label"], problem=OUT_OF_DATE))
+        elif receipt.problem:
+            entries.append(Entry(dataset["label"], name, problem=receipt.problem.partition("\n")[0]))
+        else:
+            results = Results.model_validate_json((folder / "results.json").read_bytes())
+            entries.append(Entry(dataset["label"], name, results))
+    entries += [Entry(file, problem=reason, skipped=True) for file, reason in job.skipped.items()]
+    with _publishing(job, receipts.state_sha256(listed)) as draft:
+        write(entries, draft / "index.html", bool(listed.get(REPLICATION_REPORT)))
+
+
+def check(job: IndexJob) -> None:
+    """Exit with a line for each report that is an error page or stale, if there is one."""
+    labels = [*(dataset["label"] for dataset in job.datasets.values()), ReplicationJob.label]
+    found = zip(labels, receipts.listed(job).values(), strict=False)
+    problems = [(label, receipt.problem if receipt else OUT_OF_DATE) for label, receipt in found]
+    if lines := [error_line(label, problem) for label, problem in problems if problem]:
+        sys.exit("\n".join(lines))
 
 
 @contextmanager
-def _publishing(job: Job, problem: str | None = None) -> Iterator[Path]:
+def _publishing(job: Job, data_sha256: str | None, problem: str | None = None) -> Iterator[Path]:
     """An empty folder whose files replace the job's report when the block ends."""
+    job.work.mkdir(parents=True, exist_ok=True)
     with TemporaryDirectory(prefix=PARTIAL, dir=job.work) as draft:
         yield Path(draft)
-        publish(Path(draft), job.folder, job.key, job.epoch, problem)
-
-
-def _failure_in(folder: Path) -> str | None:
-    receipt = Receipt.of(folder)
-    return receipt.problem if receipt else "Its report was removed during the run. Run again."
+        receipts.publish(Path(draft), job.folder, job.key, job.epoch, problem, data_sha256)
 
 
 def _inputs(job: DatasetJob, sample: Path) -> tuple[Sample, AnalysisSettings]:

@@ -1,17 +1,32 @@
 """A dataset's settings: the project's config, overridden by its sidecar."""
 
 from lengthwise.settings.analysis import AnalysisSettings
+from lengthwise.settings.base import Section
 from lengthwise.settings.reading import ReadingSettings, Text
 
+SPELLINGS = {"license": "licence"}
+"""Other spellings of a key."""
 
-class Config(AnalysisSettings):
+
+class Attribution(Section):
+    """Whose study this is. Each report gives these, and so does an archive's RO-Crate."""
+
+    authors: tuple[Text, ...] = ()
+    """Names, each of which may end in an ORCID address."""
+    licence: Text | None = None
+    """The terms of reuse: an SPDX identifier such as CC-BY-4.0, an address, or a sentence."""
+    identifier: Text | None = None
+    """A DOI, an address or a report number."""
+
+
+class Config(AnalysisSettings, Attribution):
     """workflow/config.yaml: the settings of every dataset in a project."""
 
     replication: bool = False
     """Also build the report that checks the source papers."""
 
 
-class Settings(AnalysisSettings, ReadingSettings):
+class Settings(AnalysisSettings, ReadingSettings, Attribution):
     """data/NAME.yaml: the settings of one dataset. Every key is optional."""
 
     title: Text | None = None

@@ -8,30 +8,33 @@ from typing import Any, TypeVar, get_args, get_origin
 from pydantic import BaseModel, ValidationError
 
 from lengthwise.errors import InputError
-from lengthwise.settings import Config, Settings
+from lengthwise.settings import SPELLINGS, Config, Settings
 from lengthwise.settings.document import read_document
 
 S = TypeVar("S", Config, Settings)
 
 
-def load_config(path: Path, overrides: Mapping[str, Any] | None = None) -> Config:
-    """The defaults, overridden by the file if it exists, and then by Snakemake's --config."""
+def load_config(path: Path, overrides: Mapping[str, Any] | None = None, origin: str = "--config") -> Config:
+    """The defaults, overridden by the file if it exists, and then by `overrides` from `origin`."""
     config = Config()
     if path.exists():
         config = _override(Config, config, read_document(path, str(path)), str(path))
-    return _override(Config, config, overrides, "--config") if overrides else config
+    return _override(Config, config, overrides, origin) if overrides else config
 
 
-def load_settings(config: Config, sidecar: Path | None) -> Settings:
-    """The config, overridden key by key, at any depth, by the sidecar."""
-    if sidecar is None:
-        return _override(Settings, config, {}, "")
-    return _override(Settings, config, read_document(sidecar, sidecar.name), sidecar.name)
+def load_settings(
+    config: Config, sidecar: Path | None, overrides: Mapping[str, Any] | None = None
+) -> Settings:
+    """The config, overridden key by key at any depth by the sidecar, and then by `overrides`."""
+    name = sidecar.name if sidecar else ""
+    settings = _override(Settings, config, read_document(sidecar, name) if sidecar else {}, name)
+    return _override(Settings, settings, overrides, "lengthwise.read") if overrides else settings
 
 
-def _override(kind: type[S], base: Config, changes: Mapping[str, Any], name: str) -> S:
+def _override(kind: type[S], base: Config | Settings, changes: Mapping[str, Any], name: str) -> S:
     values = base.model_dump(include=set(kind.model_fields))
-    for key, value in changes.items():
+    for typed, value in changes.items():
+        key = SPELLINGS.get(typed, typed)
         field = kind.model_fields.get(key)
         if field and value is None and field.default is not None:
             continue  # a key with nothing after it

@@ -1,0 +1,1 @@
+"""The Python behind workflow/rules/. Only this package imports Snakemake."""
