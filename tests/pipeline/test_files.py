@@ -17,13 +17,24 @@ from lengthwise.sample import Sample
         Sample(
             [0, 2, 3, 4], [1, 2, np.inf, 5], [1, 130_000, 2, 1], [0, 1, 0, 0], ["寿命", "", 'a"\0', "寿命"]
         ),
+        Sample(
+            [1, 2, 3],
+            covariates={
+                "lower/°C": ([20, np.nan, 80], "arrhenius"),
+                "site": ["1", "", "b"],
+                "age": [1, 2, 3],
+            },
+            mode=["seal", "", "seal"],
+            id=["007", "7", "é"],
+        ),
     ],
 )
 def test_a_stored_sample_comes_back_the_same_and_stores_as_the_same_bytes(sample, tmp_path):
     save_sample(sample, tmp_path / "a.npz")
     loaded = load_sample(tmp_path / "a.npz")
-    for name in ("lower", "upper", "count", "entry", "group", "complete", "n"):
+    for name in ("lower", "upper", "count", "entry", "group", "mode", "id", "complete", "n"):
         assert np.array_equal(getattr(loaded, name), getattr(sample, name))
+    np.testing.assert_equal(list(loaded.covariates.items()), list(sample.covariates.items()))
     save_sample(loaded, tmp_path / "b.npz")
     assert (tmp_path / "a.npz").read_bytes() == (tmp_path / "b.npz").read_bytes()
 

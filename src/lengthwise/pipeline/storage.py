@@ -7,30 +7,42 @@ from typing import Any
 import numpy as np
 
 from lengthwise.pipeline.files import replacing
-from lengthwise.sample import Sample
+from lengthwise.sample import Array, Sample
 
 
 def save_sample(sample: Sample, path: Path) -> None:
-    columns: dict[str, Any] = {"lower": sample.lower}
+    columns = {"lower": sample.lower}
     if not sample.exact.all():
         columns["upper"] = sample.upper
     if sample.n != len(sample.lower):
         columns["count"] = sample.count
     if sample.truncated:
         columns["entry"] = sample.entry
-    if sample.group is not None:
-        # NumPy would pickle strings of varying length, so each row gets the number of its label.
-        numbers: dict[str, int] = {}
-        columns["group"] = np.fromiter((numbers.setdefault(g, len(numbers)) for g in sample.group), np.uint32)
-        columns["labels"] = np.array(json.dumps(list(numbers)))
+    columns |= {name: text for name in ("group", "mode", "id") if (text := getattr(sample, name)) is not None}
+    # By position, since a name may hold anything.
+    columns |= {f"covariate{i}": values for i, (values, _) in enumerate(sample.covariates.values())}
+
+    # NumPy would pickle strings of varying length, so each row gets the number of its label.
+    arrays: dict[str, Any] = {}
+    labels = {}
+    for name, values in columns.items():
+        arrays[name] = values
+        if isinstance(values.dtype, np.dtypes.StringDType):
+            numbers: dict[str, int] = {}
+            arrays[name] = np.fromiter((numbers.setdefault(text, len(numbers)) for text in values), np.uint32)
+            labels[name] = list(numbers)
+    kinds = {name: covariate.kind for name, covariate in sample.covariates.items()}
+    arrays["header"] = np.frombuffer(json.dumps({"labels": labels, "kinds": kinds}).encode(), np.uint8)
     with replacing(path) as partial, partial.open("wb") as file:
-        np.savez(file, **columns)
+        np.savez(file, **arrays)
 
 
 def load_sample(path: Path) -> Sample:
     with np.load(path, allow_pickle=False) as file:
-        columns = dict(file)
-    if "group" in columns:
-        labels = np.array(json.loads(columns.pop("labels").item()), dtype=np.dtypes.StringDType())
-        columns["group"] = labels[columns["group"]]
-    return Sample(**columns)
+        columns: dict[str, Array] = dict(file)
+    header = json.loads(columns.pop("header").tobytes())
+    for name, labels in header["labels"].items():
+        columns[name] = np.array(labels, dtype=np.dtypes.StringDType())[columns[name]]
+    kinds = enumerate(header["kinds"].items())
+    covariates = {name: (columns.pop(f"covariate{i}"), kind) for i, (name, kind) in kinds}
+    return Sample(**columns, covariates=covariates)
