@@ -1,10 +1,12 @@
 """Intervals against exact ones, against a brute-force profile, and by their coverage."""
 
+from contextlib import suppress
+
 import numpy as np
 import pytest
 from scipy import integrate, optimize, special, stats
 
-from lengthwise import Sample, distribution, fit
+from lengthwise import NoEstimateError, Sample, distribution, fit
 from lengthwise.estimation.intervals.targets import Scale, Target, quantile_target, reliability_target
 from lengthwise.models import FAMILIES
 
@@ -60,7 +62,7 @@ def profile_drop(fitted, sample, measure, value):
 
     def loss(v):
         form = {
-            name: u if name == "q" else np.exp(u) + ("biased-inverse" in fitted.model)
+            name: np.clip(u, -10, 10) if name == "q" else np.exp(u) + ("biased-inverse" in fitted.model)
             for name, u in zip(names, v, strict=True)
         }
         law = distribution(fitted.model, scale=1, **form)
@@ -143,3 +145,61 @@ def test_coarse_rounding_does_not_mislead_the_interval():
     x = np.maximum(np.round(stats.weibull_min.ppf((np.arange(2000) + 0.5) / 2000, 1.2, scale=3)), 1)
     shape = fit(x).parameter("shape")
     assert shape.estimate - 3 * shape.se > 1.2 > shape.lower
+
+
+def severini_root(rows, estimate, b10):
+    """r* for a Weibull B10 from scipy alone. `rows(log B10, log shape)` gives each unit's log-likelihood."""
+
+    def total(v):
+        return rows(*v).sum()
+
+    def scores(v):
+        return np.array([rows(*(v + h)) - rows(*(v - h)) for h in 1e-5 * np.eye(2)]) / 2e-5
+
+    def information(v):
+        return -np.array([(scores(v + h) - scores(v - h)).sum(axis=1) for h in 1e-3 * np.eye(2)]) / 2e-3
+
+    held = optimize.minimize_scalar(lambda s: -total([np.log(b10), s]), (estimate[1] - 0.1, estimate[1]))
+    constrained, at_top = np.array([np.log(b10), held.x]), scores(estimate)
+    r = np.sqrt(2 * (total(estimate) - total(constrained)))
+    q, nuisance = at_top @ (rows(*estimate) - rows(*constrained)), at_top @ scores(constrained)[1]
+    u = abs(np.linalg.det([q, nuisance])) / np.linalg.det(at_top @ at_top.T)
+    u *= np.sqrt(np.linalg.det(information(estimate)) / information(constrained)[1, 1])
+    return r + np.log(u / r) / r
+
+
+@pytest.mark.parametrize("kind", ["right", "truncated", "current", "everything"])
+def test_limits_in_a_fixed_design_are_where_severinis_root_meets_the_cut_off(observed, kind):
+    sample = observed(kind, 30)
+    units, fitted = sample.take(np.repeat(np.arange(30), sample.count.astype(int))), fit(sample)
+
+    def rows(log_b10, log_shape):
+        shape = np.exp(log_shape)
+        peer = stats.weibull_min(shape, scale=np.exp(log_b10) / (-np.log(0.9)) ** (1 / shape))
+        with np.errstate(divide="ignore"):
+            spanned = np.log(peer.sf(units.lower) - peer.sf(units.upper))
+        return np.where(units.exact, peer.logpdf(units.lower), spanned) - peer.logsf(units.entry)
+
+    b10 = fitted.quantile(0.1)
+    estimate = np.log([b10.estimate, fitted.parameters["shape"]])
+    cutoff = stats.norm.ppf(0.975) * (1 + 0.45 / sample.events**2)
+    assert [severini_root(rows, estimate, t) for t in limits(b10)] == pytest.approx([cutoff] * 2, abs=2e-3)
+
+
+def test_late_entry_does_not_put_the_upper_limit_too_low():
+    """Moving the entry ages with the parameters, as suits complete data, would miss a fifth of the time."""
+    rng, law, misses = np.random.default_rng(0), stats.weibull_min(1.5, scale=100), 0
+    for _ in range(40):
+        entry = rng.uniform(30, 100, 30)
+        lives = law.isf(law.sf(entry) * rng.random(30))
+        sample = Sample.right_censored(np.minimum(lives, entry + 50), lives < entry + 50, entry=entry)
+        with suppress(NoEstimateError):
+            misses += fit(sample).quantile(0.1).upper < law.ppf(0.1)
+    assert misses <= 3  # a binomial(40, 0.025) is above that 2% of the time
+
+
+def test_three_parameters_get_the_cut_off_of_a_normal_linear_model():
+    sample = Sample(np.random.default_rng(3).gamma(3, 20, 14))
+    fitted = fit(sample, "generalized-gamma")
+    drop = profile_drop(fitted, sample, lambda law: law.ppf(0.5), fitted.quantile(0.5).upper)
+    assert drop == pytest.approx(14 * np.log1p(stats.t.ppf(0.975, 12) ** 2 / 12), abs=0.02)  # 4.67, not 3.84

@@ -4,17 +4,18 @@ import numpy as np
 from scipy import special
 
 from lengthwise.estimation.intervals.profile import Profile
-from lengthwise.estimation.intervals.r_star import Correction
-from lengthwise.estimation.likelihood import derivatives
+from lengthwise.estimation.intervals.r_star import SignedRoot
 from lengthwise.estimation.mle.newton import restricted
 from lengthwise.numerics import quiet
 from lengthwise.sample import Array
 
 
-def _cutoff(profile: Profile, confidence: float) -> Array:
+def cutoffs(profile: Profile, confidence: float) -> Array:
     """For the root of twice the fall in log-likelihood."""
     events, size = np.broadcast_to(profile.data.events, len(profile.at)), profile.family.size
-    if size > 2:  # exact for a normal linear model with as many parameters
+    if (
+        profile.family.grid or not profile.family.location_scale
+    ):  # exact for a normal linear model with as many parameters
         freedom = np.maximum(events - size + 1, 1)
         return np.sqrt(events * np.log1p(special.stdtrit(freedom, 0.5 + confidence / 2) ** 2 / freedom))
     # What r* still lacks with a nuisance parameter, as simulation shows: 2% at five events.
@@ -24,8 +25,9 @@ def _cutoff(profile: Profile, confidence: float) -> Array:
 
 def _wald(profile: Profile, start: Array, hessian: Array) -> tuple[Array, Array]:
     """Each target's standard error, and how theta moves with the target, to plan the first step."""
-    # A third coordinate is often flat, so it is taken to stand still.
-    free = (np.arange(profile.family.size) < 2) | profile.pivots
+    # A coordinate that is searched from a grid is often flat, so it is taken to stand still.
+    size = profile.family.size
+    free = (np.arange(size) < size - bool(profile.family.grid)) | profile.pivots
     slope = np.nan_to_num(np.where(free, profile.slope(start), 0.0))
     covariance = np.linalg.pinv(np.nan_to_num(restricted(hessian, free)), 1e-30, hermitian=True)
     path = np.einsum("rij,rj->ri", covariance, slope)
@@ -44,16 +46,13 @@ def limits(profile: Profile, theta: Array, start: Array, side: Array, confidence
     parameters, r* stands in for the likelihood ratio's root, which keeps the coverage in small samples.
     """
     family, count = profile.family, len(theta)
-    top, cutoff = derivatives(family, theta, profile.data), _cutoff(profile, confidence)
-    correction = (
-        Correction(profile, theta, top.hessian) if family.size < 3 and not profile.held.any() else None
-    )
+    root_at, cutoff = SignedRoot(profile, theta), cutoffs(profile, confidence)
     low, high = profile.each(lambda quantity: quantity.range(family)).T
     origin = profile.value(start)
     exists = ~np.isnan(origin) & (np.isfinite(origin) | ~profile.diverges(start))
     origin = origin.clip(low, high)
     reach = side * (np.where(side > 0, high, low) - origin)
-    error, path = _wald(profile, start, top.hessian)
+    error, path = _wald(profile, start, root_at.top.hessian)
     path *= side[:, None]
 
     # Distances from the origin: the farthest inside, the nearest outside, the last tried and the next.
@@ -69,13 +68,8 @@ def limits(profile: Profile, theta: Array, start: Array, side: Array, confidence
             break
         part, here, safe = profile.take(rows), trial[rows], inside_theta[rows]
         psi, moved = origin[rows] + side[rows] * here, here - last[rows]
-        climbed = part.best(
-            psi, last_theta[rows] + path[rows] * moved[:, None], safe, safe + nudge, safe - nudge
-        )
-        found = climbed.theta
-        root = np.sqrt(2 * np.maximum(top.value[rows] - climbed.value, 0.0))
-        if correction:
-            root = correction.root(rows, psi, climbed, root)
+        guess = last_theta[rows] + path[rows] * moved[:, None]
+        root, found = root_at.size(rows, psi, guess, safe, safe + nudge, safe - nudge)
         excess = np.minimum(root - cutoff[rows], 50.0)
 
         within = excess < 0

@@ -1,24 +1,37 @@
-"""Barndorff-Nielsen's r* = r + log(q/r)/r, for the signed root r of a likelihood ratio.
+"""Barndorff-Nielsen's r* = r + log(u/r)/r, for the signed root r of a likelihood ratio.
 
-q comes from Fraser, Reid and Wu's tangent exponential model. Its canonical parameter phi is the
-likelihood's gradient along the directions in which the log times would move with theta if their
-probabilities under the fit stayed the same. Censoring times move likewise.
+u is a Wald statistic in a local canonical parameter phi(theta), of which there are two kinds.
+
+- Complete data: Fraser, Reid and Wu's tangent exponential model. phi is the likelihood's gradient along
+  the directions in which the log times would move with theta if their probabilities stayed the same.
+- Any other design: Severini's empirical version, in which phi is the sum over units of the score at the
+  maximum times the log-likelihood at theta. The tangent model would move censoring and entry times
+  with the parameters, though the design fixes them.
 """
+
+from collections.abc import Callable
 
 import numpy as np
 
+from lengthwise.batch import Batch
 from lengthwise.estimation.intervals.profile import Profile
-from lengthwise.estimation.likelihood import log_time_scores, log_times
+from lengthwise.estimation.likelihood import (
+    derivatives,
+    log_time_scores,
+    log_times,
+    unit_logliks,
+    unit_scores,
+)
 from lengthwise.estimation.mle.newton import NewtonResult, Rows, restricted
 from lengthwise.models import Family
-from lengthwise.numerics import STEP
+from lengthwise.numerics import STEP, quiet
 from lengthwise.sample import Array
 
-_NUDGE = 1e-6
+_NUDGE = 1e-5
 _LARGEST_SHIFT = 1.5
 
 
-def _directions(family: Family, theta: Array, y: Array) -> Array:
+def _tangent_directions(family: Family, theta: Array, y: Array) -> Array:
     """dy / d theta at a fixed F(y): (samples x times x coordinates)."""
 
     def logit(at: Array) -> Array:
@@ -32,40 +45,59 @@ def _directions(family: Family, theta: Array, y: Array) -> Array:
         step = np.array([0, STEP])
         logit_slope = np.exp(law.log_density(y) - np.add(*law.log_tails(y)))
         directions.append((logit(theta - step) - logit(theta + step)) / (2 * STEP) / logit_slope)
-    return np.nan_to_num(np.stack(np.broadcast_arrays(*directions), axis=-1))
+    return np.stack(np.broadcast_arrays(*directions), axis=-1)
 
 
-def _around(point: Array) -> Array:
-    moves = _NUDGE * np.eye(point.shape[1])[:, None, :]
-    return np.concatenate([point[None], point + moves, point - moves])
+class SignedRoot:
+    """The evidence against each row's target having a given value, as a standard normal deviate."""
 
+    @quiet
+    def __init__(self, profile: Profile, theta: Array) -> None:
+        """theta is each row's maximum."""
+        family, data = profile.family, profile.data
+        self.profile, self.top = profile, derivatives(family, theta, data)
+        # r* needs a smooth likelihood with one peak, which a family that is searched from a grid lacks.
+        self.corrected = family.location_scale and not (family.grid or profile.held.any())
+        if not self.corrected:
+            return
+        self._terms: Callable[[Family, Array, Batch], Array]
+        if data.complete and family.size < 3:
+            self._terms, weights = log_time_scores, _tangent_directions(family, theta, log_times(data))
+        else:
+            self._terms, weights = (
+                unit_logliks,
+                unit_scores(family, theta, data) * data.unit_weights[..., None],
+            )
+        self._weights = np.nan_to_num(weights)
+        self._phi, slope = self._canonical(profile, self._around(theta), self._weights)
+        self._scaling = np.sqrt(np.linalg.det(-self.top.hessian)) / np.abs(np.linalg.det(slope))
 
-def _phi(profile: Profile, points: Array, directions: Array) -> tuple[Array, Array]:
-    """phi at the first of the points of `_around`, and its derivatives from the rest."""
-    size = profile.family.size
-    data = profile.data.take(np.tile(np.arange(points.shape[1]), len(points)))
-    scores = log_time_scores(profile.family, points.reshape(-1, size), data)
-    phi = np.einsum("prm,rmj->prj", scores.reshape(*points.shape[:2], -1), directions)
-    return phi[0], np.moveaxis(phi[1 : size + 1] - phi[size + 1 :], 0, -1) / (2 * _NUDGE)
+    @staticmethod
+    def _around(point: Array) -> Array:
+        moves = _NUDGE * np.eye(point.shape[1])[:, None, :]
+        return np.concatenate([point[None], point + moves, point - moves])
 
+    def _canonical(self, profile: Profile, points: Array, weights: Array) -> tuple[Array, Array]:
+        """phi at the first of the points of `_around`, and its derivatives from the rest."""
+        size = profile.family.size
+        data = profile.data.take(np.tile(np.arange(points.shape[1]), len(points)))
+        terms = self._terms(profile.family, points.reshape(-1, size), data)
+        phi = np.einsum("prm,rmj->prj", terms.reshape(*points.shape[:2], -1), weights)
+        return phi[0], np.moveaxis(phi[1 : size + 1] - phi[size + 1 :], 0, -1) / (2 * _NUDGE)
 
-class Correction:
-    """For a family of one or two parameters, from the maximum and the Hessian there."""
-
-    def __init__(self, profile: Profile, theta: Array, hessian: Array) -> None:
-        self.profile = profile
-        self.directions = _directions(profile.family, theta, log_times(profile.data))
-        self.phi, slope = _phi(profile, _around(theta), self.directions)
-        self.scaling = np.sqrt(np.linalg.det(-hessian)) / np.abs(np.linalg.det(slope))
-
-    def root(self, rows: Rows, psi: Array, climbed: NewtonResult, root: Array) -> Array:
-        """|r*| for some rows, from |r| and their constrained maxima."""
+    @quiet
+    def size(self, rows: Rows, psi: Array, *guesses: Array) -> tuple[Array, Array]:
+        """|r*| for some rows, or |r| where there is no correction; and their constrained maxima."""
         part = self.profile.take(rows)
-        phi, columns = _phi(part, part.constrained(_around(climbed.theta), psi), self.directions[rows])
-        columns = np.where(part.pivots[:, None, :], (self.phi[rows] - phi)[:, :, None], columns)
-        nuisance = np.linalg.det(restricted(climbed.hessian, ~part.pivots))
-        q = np.abs(np.linalg.det(columns)) * self.scaling[rows] / np.sqrt(nuisance)
-        shift = np.log(q / root) / root
-        return root + np.where(
-            np.isfinite(shift) & (root > 0.01), shift.clip(-_LARGEST_SHIFT, _LARGEST_SHIFT), 0
-        )
+        found = part.best(psi, *guesses)
+        root = np.sqrt(2 * np.maximum(self.top.value[rows] - found.value, 0.0))
+        return root + self._shift(part, rows, psi, found, root) if self.corrected else root, found.theta
+
+    def _shift(self, part: Profile, rows: Rows, psi: Array, found: NewtonResult, root: Array) -> Array:
+        points = part.constrained(self._around(found.theta), psi)
+        phi, columns = self._canonical(part, points, self._weights[rows])
+        columns = np.where(part.pivots[:, None, :], (self._phi[rows] - phi)[:, :, None], columns)
+        nuisance = np.linalg.det(restricted(found.hessian, ~part.pivots))
+        u = np.abs(np.linalg.det(columns)) * self._scaling[rows] / np.sqrt(nuisance)
+        shift = np.log(u / root) / root
+        return np.where(np.isfinite(shift) & (root > 0.01), shift.clip(-_LARGEST_SHIFT, _LARGEST_SHIFT), 0)
