@@ -1,5 +1,6 @@
 """Samples in log time, stacked so that many can be fitted at once."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 from typing import Any
@@ -28,12 +29,25 @@ class Block:
     """The upper ends, where `y` holds the lower ends of intervals."""
     entry: Array | None = None
     """Each row's own log entry age. Only its own score needs that: the totals use `Batch.entry`."""
+    x: Array | None = None
+    """A regression's terms: (samples x terms x rows)."""
 
     def take(self, rows: Any) -> "Block":
         def pick(a: Any) -> Any:
             return a if a is None or len(a) == 1 else a[rows]
 
-        return Block(pick(self.y), pick(self.weight), pick(self.end), pick(self.entry))
+        return Block(pick(self.y), pick(self.weight), pick(self.end), pick(self.entry), pick(self.x))
+
+    def shift(self, slopes: Array) -> Array:
+        """What the terms add to each row's log life, for (samples x terms) slopes."""
+        assert self.x is not None
+        return np.einsum("...j,...ji->...i", slopes, self.x)
+
+    def adjusted(self, slopes: Array) -> "Block":
+        """The times that the rows would have had with every term at 0."""
+        shift = self.shift(slopes)
+        end, entry = (None if y is None else y - shift for y in (self.end, self.entry))
+        return Block(self.y - shift, self.weight, end, entry, self.x)
 
     def total(self, terms: Array) -> Array:
         """The weighted sum for each sample. No BLAS, whose rounding depends on its threads."""
@@ -60,28 +74,31 @@ class Batch:
 
     @classmethod
     @quiet
-    def of(cls, sample: Sample, counts: Array | None = None) -> "Batch":
-        """One sample as a batch, or one copy of it for each row of `counts`."""
+    def of(cls, sample: Sample, counts: Array | None = None, x: Array | None = None) -> "Batch":
+        """One sample as a batch, or one copy of it for each row of `counts`. `x` is (terms x rows)."""
         if counts is None and sample.n != len(sample.lower):
             counts = sample.count[None]
         if sample.complete:
-            return cls(Block(np.log(sample.lower)[None], counts))
+            return cls(Block(np.log(sample.lower)[None], counts, x=None if x is None else x[None]))
 
         def block(rows: Mask, y: Array, end: Array | None = None) -> Block | None:
             if not rows.any():
                 return None
             weight = None if counts is None else counts[:, rows]
             entry = sample.entry if sample.truncated and y is not sample.entry else None
-            logs = [None if times is None else np.log(times[rows])[None] for times in (end, entry)]
-            return Block(np.log(y[rows])[None], weight, *logs)
+            end, entry = (None if times is None else np.log(times[rows])[None] for times in (end, entry))
+            terms = None if x is None else x.compress(rows, axis=1)[None]
+            return Block(np.log(y[rows])[None], weight, end, entry, terms)
 
+        # A unit censored at age 0 keeps a row if it has terms, since they set its chance of being sampled.
+        running = sample.lower if x is None else np.maximum(sample.lower, 1e-300)
         return cls(
             block(sample.exact, sample.lower),
-            block(sample.right & (sample.lower > 0), sample.lower),
+            block(sample.right & (running > 0), running),
             block(sample.left, sample.upper),
             block(sample.interval, sample.lower, sample.upper),
             block(sample.entry > 0, sample.entry),
-            float(sample.count[sample.right & (sample.lower == 0)].sum()),
+            float(sample.count[sample.right & (running == 0)].sum()),
         )
 
     @cached_property
@@ -92,6 +109,11 @@ class Batch:
     def observed(self) -> dict[str, Block]:
         """The blocks among which each unit stands once."""
         return {kind: block for kind, block in self.blocks.items() if kind in KINDS}
+
+    @cached_property
+    def terms(self) -> int:
+        """How many terms a regression has. Their slopes are the last coordinates of theta."""
+        return next((block.x.shape[1] for block in self.blocks.values() if block.x is not None), 0)
 
     @property
     def unit_weights(self) -> Array:
@@ -123,8 +145,16 @@ class Batch:
         return max((max(len(b.y), len(b.weights)) for b in self.blocks.values()), default=1)
 
     def take(self, rows: Any) -> "Batch":
-        taken: dict[str, Any] = {kind: block.take(rows) for kind, block in self.blocks.items()}
-        return replace(self, **taken)
+        return self.changed(lambda block: block.take(rows))
+
+    def changed(self, change: Callable[[Block], Block]) -> "Batch":
+        """With the same change made to every block."""
+        blocks: dict[str, Any] = {kind: change(block) for kind, block in self.blocks.items()}
+        return replace(self, **blocks)
+
+    def residuals(self, theta: Array) -> "Batch":
+        """A regression's times with the effects of its terms taken out, as a batch with no terms."""
+        return self.changed(lambda block: replace(block.adjusted(theta[:, -self.terms :]), x=None))
 
     def extreme(self, kinds: tuple[str, ...], largest: bool, ends: bool = False) -> Array:
         """The largest or smallest log time among some kinds; `ends` takes the intervals' upper ends."""
@@ -144,10 +174,9 @@ class Batch:
         A bin holds at most 1/bins of the range and of the rows, so the log-likelihood changes by
         far less than its sampling error.
         """
-        if self.width <= COMPRESS_ABOVE:
+        if self.width <= COMPRESS_ABOVE or self.terms:
             return self
-        binned: dict[str, Any] = {kind: _binned(block, bins) for kind, block in self.blocks.items()}
-        return replace(self, **binned)
+        return self.changed(lambda block: _binned(block, bins))
 
 
 def bin_numbers(y: Array, bins: int) -> Array:
@@ -183,7 +212,12 @@ def compact(sample: Sample) -> Batch:
 
 
 def ragged_block(
-    row: NDArray[np.intp], rows: int, y: Array, weight: Array, end: Array | None = None
+    row: NDArray[np.intp],
+    rows: int,
+    y: Array,
+    weight: Array,
+    end: Array | None = None,
+    x: Array | None = None,
 ) -> Block | None:
     """Lay values, sorted by row, out as a block. Padding repeats a real value with weight 0."""
     if not len(row):
@@ -193,4 +227,5 @@ def ragged_block(
     real = place < lengths[:, None]
     source = np.minimum((np.cumsum(lengths) - lengths)[:, None] + place * real, len(row) - 1)
     weights = None if real.all() and (weight == 1).all() else weight[source] * real
-    return Block(np.log(y)[source], weights, None if end is None else np.log(end)[source])
+    terms = None if x is None else x[:, source].swapaxes(0, 1)
+    return Block(np.log(y)[source], weights, None if end is None else np.log(end)[source], x=terms)

@@ -2,6 +2,9 @@
 
 theta is (samples x coordinates). For a log-location-scale law, the derivatives in the location and in a
 free spread are exact. All others are central differences.
+
+In a regression the last `data.terms` coordinates are slopes, which move each row's location by x . slopes.
+Their derivatives are those of the location, weighted by x.
 """
 
 from collections.abc import Iterator
@@ -28,9 +31,15 @@ def _log_between(start: tuple[Array, Array], end: tuple[Array, Array]) -> Array:
     return larger + log1mexp(np.where(early, start[0], end[1]) - larger)
 
 
-def _row_values(law: Law, kind: str, block: Block) -> Array:
+def _adjusted(theta: Array, data: Batch) -> Batch:
+    """The times whose law is that of theta[0], whatever their terms."""
+    return data.changed(lambda block: block.adjusted(theta[:, -data.terms :])) if data.terms else data
+
+
+def _row_values(law: Law, kind: str, block: Block, recorded: Block) -> Array:
+    """`block` is `recorded`, adjusted for any terms."""
     if kind == "exact":
-        return law.log_density(block.y) - block.y
+        return law.log_density(block.y) - recorded.y
     if kind == "left":
         return law.log_tails(block.y)[0]
     if block.end is not None:
@@ -38,17 +47,30 @@ def _row_values(law: Law, kind: str, block: Block) -> Array:
     return -law.log_reliability(block.y) if kind == "entry" else law.log_reliability(block.y)
 
 
-def _selection(family: Family, law: Law, data: Batch) -> Array | float:
-    return data.recruited * family.log_selection(law)[:, 0] if family.log_selection else 0.0
+def _selection_slopes(family: Family, data: Batch) -> Array:
+    """A row's chance of being sampled is in proportion to its own scale^bias."""
+    totals = [
+        np.einsum("...ji,...i->...j", b.x, b.weights) for b in data.observed.values() if b.x is not None
+    ]
+    return family.bias * sum(totals, np.zeros(1))
+
+
+def _selection(family: Family, theta: Array, law: Law, data: Batch) -> Array | float:
+    if not family.log_selection:
+        return 0.0
+    total = data.recruited * family.log_selection(law)[:, 0]
+    if data.terms:
+        total = total + (_selection_slopes(family, data) * theta[:, -data.terms :]).sum(axis=1)
+    return total
 
 
 @quiet
 def loglik(family: Family, theta: Array, data: Batch) -> Array:
     """The log-likelihood at each row of theta; minus infinity where it cannot be computed."""
     law = _scored_law(family, theta)
-    value = np.zeros(len(theta)) - _selection(family, law, data)
-    for kind, block in data.blocks.items():
-        value = value + block.total(_row_values(law, kind, block))
+    value = np.zeros(len(theta)) - _selection(family, theta, law, data)
+    for kind, block in _adjusted(theta, data).blocks.items():
+        value = value + block.total(_row_values(law, kind, block, data.blocks[kind]))
     return np.where(np.isfinite(value), value, -np.inf)
 
 
@@ -56,8 +78,10 @@ def loglik(family: Family, theta: Array, data: Batch) -> Array:
 def unit_logliks(family: Family, theta: Array, data: Batch) -> Array:
     """What one unit of each row contributes, its entry included, in the order of `data.unit_weights`."""
     law, parts = _scored_law(family, theta), []
-    for kind, block in data.observed.items():
-        values = _row_values(law, kind, block)
+    for kind, block in _adjusted(theta, data).observed.items():
+        values = _row_values(law, kind, block, data.blocks[kind])
+        if data.terms and family.log_selection:
+            values = values - family.bias * (data.blocks[kind].y - block.y)
         if block.entry is not None:
             late = block.entry > -np.inf
             values = values - late * law.log_reliability(np.where(late, block.entry, block.y))
@@ -129,20 +153,35 @@ def _row_derivatives(term: _Term, spread: bool, second: bool) -> dict[str, Array
     return found
 
 
+def _add_slope_sums(sums: dict[str, Array], term: _Term, rows: dict[str, Array]) -> None:
+    """Add a block's totals of x d, x dd, x de and x x' dd."""
+    x, weight = term.block.x, term.sign * term.block.weight if term.block.weight is not None else term.sign
+    assert x is not None
+    for name in rows.keys() & {"d", "dd", "de"}:
+        values = rows[name] * weight
+        sums[f"x {name}"] = sums[f"x {name}"] + np.einsum("...ji,...i->...j", x, values)
+        if name == "dd":
+            sums["x x dd"] = sums["x x dd"] + np.einsum("...ji,...ki->...jk", x * values[:, None], x)
+
+
 def _closed_form(family: Family, theta: Array, data: Batch, second: bool = True) -> Derivatives:
     """The value, and those derivatives that are known exactly. The rest are left at 0."""
     law = _scored_law(family, theta)
     gradient, hessian = np.zeros(theta.shape), np.zeros((*theta.shape, family.size))
     if not isinstance(law, Distribution):
         return Derivatives(loglik(family, theta, data), gradient, hessian)
-    sigma, value = law.sigma[:, 0], np.zeros(len(theta)) - _selection(family, law, data)
+    sigma, value = law.sigma[:, 0], np.zeros(len(theta)) - _selection(family, theta, law, data)
     if data.exact is not None:  # the change from w to time
         value = value - data.exact.total(data.exact.y) - data.exact.units * np.log(sigma)
     sums = {name: np.zeros(len(theta)) for name in ("d", "e", "dd", "de", "ee")}
-    for term in _terms(law, data):
+    slope_sums = dict.fromkeys(("x d", "x dd", "x de", "x x dd"), np.zeros(1)) if data.terms else {}
+    for term in _terms(law, _adjusted(theta, data)):
         value = value + term.sign * term.block.total(term.value)
-        for name, rows in _row_derivatives(term, family.free_spread, second).items():
+        by_row = _row_derivatives(term, family.free_spread, second)
+        for name, rows in by_row.items():
             sums[name] += term.sign * term.block.total(rows)
+        if data.terms:
+            _add_slope_sums(slope_sums, term, by_row)
 
     gradient[:, 0] = -sums["d"] / sigma - (family.bias * data.recruited if family.log_selection else 0)
     hessian[:, 0, 0] = sums["dd"] / sigma**2
@@ -150,6 +189,15 @@ def _closed_form(family: Family, theta: Array, data: Batch, second: bool = True)
         gradient[:, 1] = -sums["e"] - data.units("exact")
         hessian[:, 0, 1] = hessian[:, 1, 0] = (sums["d"] + sums["de"]) / sigma
         hessian[:, 1, 1] = sums["e"] + sums["ee"]
+    if data.terms:
+        slopes, sigma = slice(-data.terms, None), sigma[:, None]
+        gradient[:, slopes] = -slope_sums["x d"] / sigma
+        if family.log_selection:
+            gradient[:, slopes] -= _selection_slopes(family, data)
+        hessian[:, 0, slopes] = hessian[:, slopes, 0] = slope_sums["x dd"] / sigma**2
+        hessian[:, slopes, slopes] = slope_sums["x x dd"] / sigma[:, None] ** 2
+        if family.free_spread:
+            hessian[:, 1, slopes] = hessian[:, slopes, 1] = (slope_sums["x d"] + slope_sums["x de"]) / sigma
     return Derivatives(value, gradient, hessian)
 
 
@@ -157,7 +205,7 @@ def _closed_form(family: Family, theta: Array, data: Batch, second: bool = True)
 def derivatives(family: Family, theta: Array, data: Batch, hold_last: bool = False) -> Derivatives:
     """The log-likelihood with its gradient and Hessian. `hold_last` skips the last coordinate."""
     first = 1 + family.free_spread if family.location_scale else 0
-    count = family.size - hold_last - first
+    count = family.size - data.terms - hold_last - first
     if count <= 0:
         return _closed_form(family, theta, data)
     numeric = slice(first, first + count)
@@ -183,7 +231,7 @@ def log_time_scores(family: Family, theta: Array, data: Batch) -> Array:
     assert isinstance(law, Distribution)
     scores = [
         term.sign * term.block.weights * first / law.sigma
-        for term in _terms(law, data)
+        for term in _terms(law, _adjusted(theta, data))
         for _, first, _ in term.ends
     ]
     return np.concatenate(scores, axis=1)
