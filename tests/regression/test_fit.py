@@ -121,7 +121,7 @@ def test_lognormal_intervals_are_those_of_least_squares(with_covariates):
     slopes, squares, *_ = np.linalg.lstsq(x, y)
     covariance, t = squares[0] / 21 * np.linalg.inv(x.T @ x), special.stdtrit(21, 0.975)
     median, intervals = fitted.at(volts=2, site="south").quantile(0.5), fitted.intervals()
-    limits = [(i.lower, i.upper) for i in intervals.values()][:4] + [np.log([median.lower, median.upper])]
+    limits = [*[(i.lower, i.upper) for i in intervals.values()][:4], np.log([median.lower, median.upper])]
     for row, found in zip([*np.eye(4), np.array([1, np.log(2), 1, 0])], limits, strict=True):
         reach = t * np.sqrt(row @ covariance @ row)
         np.testing.assert_allclose(found, row @ slopes + [-reach, reach], atol=0.03 * reach)

@@ -109,7 +109,7 @@ class Regression:
         family = search.with_slopes(plain, predictors.terms, predictors.spread)
         found = small = search.climb(family, data.small, search.starting_point(plain, data.small)[None], 1e-9)
         if data.small is not data.batch and small.converged[0]:
-            found = search.climb(family, data.batch, small.theta, 1e-4)
+            found = search.climb(family, data.batch, small.theta, 1e-6)
         if not search.has_peak(family, found)[0]:
             raise NoEstimateError(
                 f"The likelihood of the {FAMILIES[model].label} regression has no peak: it keeps rising, or "
