@@ -13,6 +13,10 @@ class Choice(NamedTuple):
     n: int
     events: int
 
+    @property
+    def result(self) -> str:
+        return f"{self.events:,} event{'s' * (self.events != 1)} among {self.n:,} unit{'s' * (self.n != 1)}"
+
 
 class InputError(ValueError):
     """Bad data or settings. The message names the file, the place and the remedy.

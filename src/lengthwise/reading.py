@@ -1,30 +1,66 @@
-"""Reading one data file together with its sidecar, outside the workflow."""
+"""Reading one data file together with its sidecar, or a data frame, outside the workflow."""
+
+from __future__ import annotations
 
 import os
+import sys
+import warnings
+from collections.abc import Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from lengthwise.errors import InputError
-from lengthwise.ingest import Reading, read_file
+from lengthwise.errors import InputError, ReadingWarning
+from lengthwise.ingest import Reading, read_file, read_frame
 from lengthwise.pipeline.discovery import sidecar_of, sidecars_in
 from lengthwise.pipeline.files import CONFIG, DATA
 from lengthwise.sample import Sample
 from lengthwise.settings import Config, Settings
+from lengthwise.settings.document import read_document
 from lengthwise.settings.loading import load_config, load_settings
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-def read(path: str | os.PathLike[str]) -> Sample:
-    """The lifetimes in a data file, read as its sidecar says. Raises InputError, naming the remedy."""
-    return _read(Path(path), Config())[0].sample
+
+def read(path: str | os.PathLike[str] | pd.DataFrame | pd.Series, **sidecar_keys: Any) -> Sample:
+    """The lifetimes in a data file or a pandas DataFrame.
+
+    Args:
+        path: A file, which is read as its sidecar says, or a DataFrame or Series.
+        **sidecar_keys: Settings as a sidecar gives them, such as `columns={"time": "age"}, event=[2]`.
+            They override those of a file's own sidecar.
+
+    Raises:
+        InputError: With the place and the remedy. Its `choices` are the readings that work.
+
+    Each doubt about the reading is given as a ReadingWarning.
+    """
+    pandas = sys.modules.get("pandas")  # Whoever has a frame has imported it.
+    if pandas and isinstance(path, pandas.DataFrame | pandas.Series):
+        frame = path.to_frame(path.name or "") if isinstance(path, pandas.Series) else path
+        reading = read_frame(frame, load_settings(Config(), None, sidecar_keys))
+    elif isinstance(path, str | os.PathLike):
+        reading = _read(Path(path), Config(), sidecar_keys)[0]
+    else:
+        raise InputError(f"lengthwise.read takes a path or a pandas DataFrame, not a {type(path).__name__}.")
+    for doubt in reading.doubts:
+        warnings.warn(doubt, ReadingWarning, stacklevel=2)
+    return reading.sample
 
 
 def read_in_project(path: Path) -> tuple[Reading, Settings]:
-    """As `read`, with the settings that the workflow would use if the file is in a project's data/."""
+    """Read a file with the settings that the workflow would use if it is in a project's data/."""
     folder = path.absolute().parent
-    return _read(path, load_config(folder.parent / CONFIG) if folder.name == DATA.name else Config())
+    return _read(path, load_config(folder.parent / CONFIG) if folder.name == DATA.name else Config(), {})
 
 
-def _read(path: Path, config: Config) -> tuple[Reading, Settings]:
+def sidecar_beside(path: Path) -> Path | None:
+    return sidecar_of(path, sidecars_in(path.parent))
+
+
+def _read(path: Path, config: Config, overrides: Mapping[str, Any]) -> tuple[Reading, Settings]:
     if not path.is_file():
         raise InputError(f"{path} is not a file. Check its name and folder.")
-    settings = load_settings(config, sidecar_of(path, sidecars_in(path.parent)))
-    return read_file(path, settings), settings
+    sidecar = sidecar_beside(path)
+    settings = load_settings(config, sidecar, overrides)
+    return read_file(path, settings, read_document(sidecar, sidecar.name) if sidecar else {}), settings

@@ -35,17 +35,25 @@ class Files:
             self.read(content, sidecar, name)
         message = str(caught.value)
         assert message.startswith(f"{name}: ")
-        assert "\n" not in message
+        assert len(message.splitlines()) == (2 + 2 * len(caught.value.choices) if caught.value.choices else 1)
         assert str(self.folder) not in message
         return caught.value
 
+    def tried(self, content, choices, name="x.csv"):
+        """The lives under each choice, which must work as a whole sidecar and give what it promises."""
+        for choice in choices:
+            sample = self.read(content, choice.sidecar, name).sample
+            assert (sample.n, sample.events) == (choice.n, choice.events)
+        return [self.lives(content, choice.sidecar, name) for choice in choices]
+
     def settled(self, content, sidecar="", name="x.csv"):
-        """The lives under each choice that the error offers, its lines pasted as printed."""
+        """The lives under each choice that the error offers. The lines in its message must give the same."""
         error = self.error(content, sidecar, name)
-        offers = str(error).partition(".yaml, write ")[2].split("; or ")
-        choices = ["\n".join(offer.split("`")[1::2]) for offer in offers]
-        assert yaml.safe_load(error.sidecar) == yaml.safe_load(choices[0])
-        return [self.lives(content, f"{sidecar}\n{lines}", name) for lines in choices]
+        lives = self.tried(content, error.choices, name)
+        printed = ["\n".join(line.split("`")[1::2]) for line in str(error).splitlines()[3::2]]
+        assert [self.lives(content, f"{sidecar}\n{lines}", name) for lines in printed] == lives
+        assert yaml.safe_load(error.sidecar) == (yaml.safe_load(printed[0]) if printed else None)
+        return lives
 
 
 @pytest.fixture(scope="session")

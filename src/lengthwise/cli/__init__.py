@@ -24,7 +24,8 @@ def main(argv: list[str] | None = None) -> int:
     except KeyboardInterrupt:
         return 130
     except InputError as error:
-        return _fail(str(error))
+        print(f"Error: {error.shown}", file=sys.stderr)
+        return 1
     except OSError as error:
         return _fail(f"{error.filename}: {error.strerror}." if error.filename else f"{error}.")
     except Exception as error:

@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from lengthwise.cli.check import check, doubt_lines, error_results
 from lengthwise.errors import InputError, printable
 
 if TYPE_CHECKING:
@@ -16,6 +17,13 @@ if TYPE_CHECKING:
 
 
 def register(command: Callable[[str, str], argparse.ArgumentParser]) -> None:
+    sub = command("check", "show how one file is read, and fit nothing")
+    sub.add_argument("file", type=Path, metavar="FILE", help="a data file; its sidecar is read too")
+    sub.add_argument(
+        "--json", dest="as_json", action="store_true", help="print the reading and any choices as JSON"
+    )
+    sub.set_defaults(command=check)
+
     sub = command("fit", "read one file and print the ranked fits")
     sub.add_argument("file", type=Path, metavar="FILE", help="a data file; its sidecar is read too")
     sub.add_argument("--json", dest="as_json", action="store_true", help="print them as in results.json")
@@ -26,16 +34,13 @@ def fit(file: Path, as_json: bool) -> None:
     from lengthwise.analysis import fits
     from lengthwise.reading import read_in_project
     from lengthwise.results import Counts, Results
-    from lengthwise.results.data import ErrorResults, PartialData
 
     name = printable(file.name)
     try:
         reading, settings = read_in_project(file)
     except InputError as error:
         if as_json:
-            known = PartialData(file=name, sha256=None)
-            failed = ErrorResults.of(printable(str(error)), error.sidecar, known)
-            print(json.dumps(failed.model_dump(mode="json"), indent=1))
+            print(json.dumps(error_results(file, error), indent=1))
         raise
     data = reading.record(name).data(Counts.of_sample(reading.sample))
     models = fits.models(reading.sample, settings)
@@ -48,7 +53,16 @@ def fit(file: Path, as_json: bool) -> None:
         )
         return
     unit = settings.unit or reading.unit
-    print(settings.title or name, data.reading, *data.notes, "", *_ranking(models), "", sep="\n")
+    print(
+        settings.title or name,
+        data.reading,
+        *data.notes,
+        *doubt_lines(data.doubts),
+        "",
+        *_ranking(models),
+        "",
+        sep="\n",
+    )
     print(f"Lives{f' in {unit}' if unit else ''}, with {100 * settings.confidence:g}% intervals.", end=" ")
     print("The lowest AIC is the best of these, but only the full report tests whether it fits.")
     if settings.sampling not in ("unknown", "unbiased"):

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from lengthwise.errors import Choice, InputError
+
 if TYPE_CHECKING:
-    from lengthwise.errors import Choice
+    import pandas as pd
+
     from lengthwise.results.data import Ingested, Preview
     from lengthwise.sample import Sample
     from lengthwise.settings.reading import ReadingSettings
 
-__all__ = ["Reading", "read_file"]
+__all__ = ["Reading", "UnreadTable", "read_file", "read_frame"]
 
 
 @dataclass(frozen=True)
@@ -49,12 +52,34 @@ class Reading:
         )
 
 
+class UnreadTable(InputError):
+    """A file or frame that cannot be read as it stands, with its hash and first rows if it got that far."""
+
+    def __init__(
+        self,
+        message: str,
+        sidecar: str = "",
+        choices: Sequence[Choice] = (),
+        sha256: str | None = None,
+        preview: Preview | None = None,
+    ) -> None:
+        super().__init__(message, sidecar, choices)
+        self.sha256, self.preview = sha256, preview
+
+
 def read_file(path: Path, settings: ReadingSettings, sidecar: Mapping[str, Any] | None = None) -> Reading:
     """Read one data file, or raise an InputError that names the file, the place and the remedy.
 
     `sidecar` is the file's sidecar as written. Each choice repeats its keys, so that it can replace it.
     """
     # Imported here because the Snakefile imports this package, and should not wait for NumPy.
-    from lengthwise.ingest.reader import read
+    from lengthwise.ingest.reader import Reader
 
-    return read(Path(path), settings)
+    return Reader(Path(path), settings, sidecar).read()
+
+
+def read_frame(frame: pd.DataFrame, settings: ReadingSettings) -> Reading:
+    """As `read_file`, for a data frame."""
+    from lengthwise.ingest.reader import Reader
+
+    return Reader(frame, settings, None).read()

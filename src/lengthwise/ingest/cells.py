@@ -7,11 +7,20 @@ from collections.abc import Iterable
 from lengthwise.ingest.headers import is_unit
 
 _MISSING = ("", "na", "n/a", "n.a.", "n.a", "#n/a", "<na>", "nan", "nat", "null", "none", "missing", "\\n")
+_NOT_GIVEN = ("not available", "not applicable", "not evaluated", "not reported")
 MISSING = frozenset(
     [spelling for word in _MISSING for spelling in (word, word.upper(), word.title())]
+    + [form for text in _NOT_GIVEN for form in (text, text.capitalize(), text.title())]
+    + [f"[{text.title()}]" for text in (*_NOT_GIVEN, "unknown", "pending")]
     + ["NaN", "NaT", ".", "?", "...", "…"]
     + [dash * times for dash in "-–—−" for times in (1, 2, 3)]
 )
+
+UNSAVED_FORMULA = "#UNSAVED!"
+"""Stands in a workbook's cell for a formula that was saved without its value."""
+INFINITE = re.compile(r"[-+]?(inf|infinity|∞)", re.IGNORECASE)
+COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A|##+$)|//|%|```)")
+_ERROR = re.compile(r"#[A-Z/0]+[!?]")
 
 _NARROW = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _GAP = " \u00a0\u202f\u2009'’"
@@ -67,6 +76,27 @@ def roughly(cell: str) -> float:
     """A number's size before the decimal mark is settled; NaN for anything else."""
     found = re.match(r"\d+(\.\d+)?", cell.replace(",", "" if "." in cell else "."))
     return float(found[0]) if found else math.nan
+
+
+def approximate(cell: str) -> float:
+    """As `roughly`, but with a sign, an exponent, a bound or grouped thousands."""
+    try:
+        return float(cell)
+    except ValueError:
+        match = DRESSED.fullmatch(narrowed(cell)) if is_number(cell) else None
+    if not match:
+        return math.inf if cell == "∞" else math.nan
+    digits = re.sub(f"[{_GAP}]", "", match["digits"]).replace("−", "-")
+    point = DIGITS["point"].fullmatch(digits)
+    try:
+        return float(digits.replace(",", "") if point else digits.replace(".", "").replace(",", "."))
+    except ValueError:
+        return math.nan
+
+
+def stands_for_number(cell: str) -> bool:
+    """A number, an infinity, or the error of a formula that should have given one."""
+    return is_number(cell) or bool(INFINITE.fullmatch(cell) or _ERROR.fullmatch(cell))
 
 
 def is_date(cell: str) -> bool:

@@ -1,4 +1,8 @@
-"""What a header says: the part its column may play, and the unit of time."""
+"""What a header says: the part its column may play, and the unit of time.
+
+These words spare the user a question. A word that is missing here must never cause a wrong reading, so
+the cells of every column are examined as well: see columns/leftovers.py.
+"""
 
 import re
 from functools import lru_cache
@@ -9,19 +13,26 @@ def phrases(text: str) -> frozenset[str]:
     return frozenset(name.replace("_", " ") for name in text.split())
 
 
-_UNITS = phrases(
-    "ms sec secs seconds min mins minutes hr hrs hours days wk wks weeks mo mos months yr yrs years "
-    "cycles kcycles revolutions revs km kilometres kilometers miles operations actuations starts landings "
-    "stunden tage wochen monate jahre zyklen heures jours mois horas días dias meses años ore giorni"
+_FOREIGN_UNITS = phrases(
+    "stunden tage wochen monate jahre zyklen heures jours mois horas días dias meses años ore giorni часы"
+)
+_FOREIGN_TIME = phrases(
+    "zeit dauer lebensdauer laufzeit temps durée duree tiempo duración tempo durata "
+    "tijd czas время 時間 时间 寿命"
+)
+_COUNTED = phrases("cycles revolutions revs miles hours seconds operations")
+_UNITS = (
+    phrases("ms sec secs min mins minutes hr hrs days wk wks weeks mo mos months yr yrs years")
+    | phrases("km kilometres kilometers actuations starts landings")
+    | {prefix + unit for prefix in ("", "k", "kilo", "mega", "milli") for unit in _COUNTED}
+    | _FOREIGN_UNITS
 )
 _CALENDAR = phrases("second minute hour day week month year cycle")
 _SHORT_UNITS = phrases("s h d y mi µs μs")
 _MULTIPLES = phrases("thousand thousands million millions billion billions kilo 1000")
-_TIME = phrases(
+_TIME = _FOREIGN_TIME | phrases(
     "time times life lives lifetime lifetimes lifespan duration durations survival futime survtime stime "
-    "ttf tbf tte tenure mileage odometer runtime uptime longevity followup "
-    "zeit dauer lebensdauer laufzeit temps durée duree tiempo duración tempo durata "
-    "tijd czas время 時間 时间 寿命"
+    "ttf tbf tte tenure mileage odometer runtime uptime longevity followup"
 )
 _AROUND_TIME = phrases(
     "to in of at or until on f s failure failures fail event death follow up service operating running run "
@@ -75,6 +86,23 @@ _START = phrases(
     "enrolment enrollment from in"
 )
 _END = phrases("end ended stop tstop exit fail failed failure removed removal death died event last to out")
+# Unlike the names above, these may stand anywhere in a header. They only rank readings or raise a question.
+_HINTS = {
+    "time": r"time|surv|life|dur|fol|day|month|year|hour|cycl|zeit|dauer|temp[so]|tiem|week|^t ?\d*$",
+    "status": r"stat|[cz]en[sz]|event|fail|dea[dt]|died|mort|outcome|result|fate|ereig|esta[dt]|^[cde]$",
+    "count": r"^(n|no|nr|nb|num|w|wt|weights?)\b|count(?!r|y)|number|qty|[cq]u?anti|freq"
+    r"|anzahl|units|multipl",
+    "entry": r"entr[yaeé]|enter|trunc|start|eintritt|enrol|recruit",
+    "alive": r"aliv|risk|surviv|remain|living|\blive\b",
+    "total": r"total|cum|start|initial|^n$",
+    "unit id": r"\b(id|serial|patient|subject|unit|specimen|sn)\b|id$",
+    "mode": r"^(fail\w* |death )?(modes?|causes?|mechanism)( of \w+)?$"
+    r"|^(fail\w*|fault|defect) (type|reason)$",
+    "outcome": r"\bmode\b|cause|reason|rank",
+    "condition": r"\b(age|temp\w*|volt\w*|stress|load|dose|size|weight kg|stage|grade|level|type|class|model|"
+    r"supplier|vendor|operator|machine|line|plant|shift|material|alloy|colou?r|strain|species|genotype|"
+    r"region|location|position|side|eye|notes?|comments?|remarks?)\b",
+}
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -107,6 +135,8 @@ def meanings(header: str) -> frozenset[str]:
     have = set(parts)
     if parts[-1:] == ["id"]:
         return frozenset({"id"})
+    if len(have) > 1 and have <= _NAMES["event"]:  # DEATH_EVENT
+        found.add("event")
     if not found & {"event", "censored"} and have & {"cens", "censor", "censored", "censoring"}:
         found.add("status")
     if have & {"status", "state", "event", "outcome", "code"}:
@@ -122,6 +152,16 @@ def meanings(header: str) -> frozenset[str]:
         found.add("maybe time")
     found |= {meaning for meaning, names in (("start", _START), ("end", _END)) if have & names}
     return frozenset(found)
+
+
+def hints(header: str, subject: str) -> bool:
+    """Whether any part of the header suggests this key of _HINTS."""
+    return bool(re.search(_HINTS[subject], " ".join(words(header))))
+
+
+def is_english_time(header: str) -> bool:
+    """If so, the file's status words would probably be recognised too."""
+    return bool(meanings(header)) and not (_FOREIGN_TIME | _FOREIGN_UNITS).intersection(words(header))
 
 
 def is_known(header: str) -> bool:

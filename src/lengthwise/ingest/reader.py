@@ -1,64 +1,213 @@
-"""The stages of reading, in order."""
+"""From a file or a frame to a Reading, or to an error with its choices; and the words of both."""
+
+from __future__ import annotations
 
 import hashlib
-import re
+import math
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
-from lengthwise.ingest import Reading, formats, headers, limits
-from lengthwise.ingest.columns.lives import LifeReader
-from lengthwise.ingest.columns.recording import to_sample
-from lengthwise.ingest.columns.roles import assign_roles
-from lengthwise.ingest.formats.decoding import decode
-from lengthwise.ingest.formats.json_data import read_json
+import yaml
+
+from lengthwise.errors import Choice, printable
+from lengthwise.ingest import Reading, UnreadTable, headers
+from lengthwise.ingest.attempt import Attempt, Keys, attempt, merged, names_times
+from lengthwise.ingest.choices import MOST_CHOICES, Candidate, search
+from lengthwise.ingest.columns import effects
+from lengthwise.ingest.columns.labels import COVARIATE
+from lengthwise.ingest.formats.files import read_bytes, read_grid
+from lengthwise.ingest.formats.frames import frame_grid
 from lengthwise.ingest.formats.layout import find_table
-from lengthwise.ingest.formats.text import read_text
-from lengthwise.ingest.refusal import Refusal, counted, listed, too_large
-from lengthwise.ingest.table import Grid
+from lengthwise.ingest.preview import preview
+from lengthwise.ingest.refusal import Refusal, counted, listed
+from lengthwise.ingest.table import Table
 from lengthwise.settings.reading import ReadingSettings
 
+if TYPE_CHECKING:
+    import pandas as pd
 
-def read(path: Path, settings: ReadingSettings) -> Reading:
-    notes: list[str] = []
-    try:
-        grid, sha256 = _grid(path, settings, notes)
-        table = find_table(grid, settings, notes)
-        roles = assign_roles(table, settings, notes)
-        lives = LifeReader(table, roles, settings, notes).read()
-        sample, skipped = to_sample(lives, roles, settings, notes)
-    except Refusal as refusal:
-        raise refusal.about(path, settings) from None
-    clauses = lives.clauses + ([f"the groups from {roles['group'].label}"] if "group" in roles else [])
+_TABLE_KEYS = ("sheet", "encoding", "separator", "decimal", "missing", "row_names")
+"""The settings that change the table itself."""
+_MOST_DOUBTS = 4
+
+
+class Reader:
+    """Reads one source under any settings, keeping its table for the next attempt."""
+
+    def __init__(
+        self, source: Path | pd.DataFrame, settings: ReadingSettings, sidecar: Mapping[str, Any] | None
+    ) -> None:
+        self.source = source
+        self.name = printable(source.name) if isinstance(source, Path) else "the data frame"
+        self.keys = settings.model_dump(include=set(ReadingSettings.model_fields), exclude_defaults=True)
+        self.keys = {
+            key: list(value) if isinstance(value, tuple) else value for key, value in self.keys.items()
+        }
+        self.others = {
+            key: value for key, value in (sidecar or {}).items() if key not in ReadingSettings.model_fields
+        }
+        self.sha256 = ""
+        self.loaded: tuple[list[Any], Table, list[str]] | None = None
+
+    def read(self) -> Reading:
+        table = None
+        try:
+            table = self._table(self.keys)
+            notes = list(self.loaded[2] if self.loaded else ())
+            result = attempt(table, self.keys, ask=not names_times(self.keys))
+        except Refusal as refusal:
+            raise self._error(refusal, table) from None
+        if unused := table.unused(result.roles) * (result.lives.source.positions is None):
+            notes.append(f"Not used: {listed((column.label for column in unused), 12)}.")
+        title = table.above[-1] if table.above and not any(table.header) else ""
+        doubts, choices = self._doubts(result)
+        return Reading(
+            result.sample,
+            tuple(dict.fromkeys(notes + result.notes)),
+            _summary(result),
+            result.lives.unit or (headers.unit_of(title) if headers.is_known(title) else None),
+            self.sha256,
+            tuple(doubts),
+            tuple(map(self._choice, choices)),
+            preview(table, result.roles),
+        )
+
+    def _table(self, keys: Keys) -> Table:
+        wanted = [keys.get(key) for key in _TABLE_KEYS]
+        if not self.loaded or self.loaded[0] != wanted:
+            settings, notes, self.loaded = ReadingSettings.model_validate(keys), list[str](), None
+            if isinstance(self.source, Path):
+                grid = read_grid(self._bytes(self.source), self.source.suffix.lower(), settings, notes)
+            else:
+                grid = frame_grid(self.source)
+            self.loaded = wanted, find_table(grid, settings, notes), notes
+        return self.loaded[1]
+
+    def _bytes(self, path: Path) -> bytes:
+        data = read_bytes(path)
+        self.sha256 = self.sha256 or hashlib.sha256(data).hexdigest()
+        return data
+
+    def _trials(self) -> int:
+        """How many readings may be tried. It depends on the size alone, so that a message is reproducible."""
+        size = self.source.stat().st_size if isinstance(self.source, Path) else 5 * self.source.size
+        return 80 if size < 2_000_000 else 24
+
+    def _error(self, refusal: Refusal, table: Table | None) -> UnreadTable:
+        found, fault = (
+            search(self._table, self.keys, refusal.options, self._trials()) if refusal.options else ([], None)
+        )
+        lines = [" ".join(filter(None, [f"{self.name}: {refusal}.", fault]))]
+        commented = []
+        if found:
+            which = "the right reading" if len(found) > 1 else "this reading, if it is right,"
+            if isinstance(self.source, Path):
+                lines.append(f"Copy the lines of {which} into {printable(self.source.stem)}.yaml:")
+            else:
+                lines.append(f"Pass the keys of {which} to lengthwise.read:")
+        for number, candidate in enumerate(found, 1):
+            choice = self._choice(candidate)
+            lines += [f"{number}. {choice.meaning}: {choice.result}", f"   {self._spelt(candidate.keys)}"]
+            commented.append(f"# {'or ' * (number > 1)}if {candidate.meaning}: {choice.result}")
+            commented += ["# " * (number > 1) + line for line in _yaml(self._changes(candidate.keys))]
+        return UnreadTable(
+            "\n".join(map(printable, lines)),
+            "".join(f"{printable(line)}\n" for line in commented),
+            list(map(self._choice, found)),
+            self.sha256 or None,
+            preview(table, {}) if table else None,
+        )
+
+    def _doubts(self, result: Attempt) -> tuple[list[str], list[Candidate]]:
+        """The text of each doubt, and the readings that would settle them."""
+        doubts, choices = [], []
+        where = " in the sidecar" if isinstance(self.source, Path) else ""
+        findings = sorted((f for f in result.findings if f.level != "hint"), key=lambda f: f.level != "ask")
+        for finding in findings[:_MOST_DOUBTS]:
+            text = _sentence(finding.text) + "."
+            found = search(self._table, result.keys, finding.options, self._trials() // 4, follow=False).found
+            if found:
+                best = found[0]
+                text += (
+                    f" If {best.meaning}, give {self._spelt(best.keys)}{where} ({self._choice(best).result})."
+                )
+            doubts.append(text)
+            choices += found[:3]
+            if finding.keep and finding.keep.keys:
+                kept = merged(result.keys, finding.keep.keys)
+                choices.append(
+                    Candidate(
+                        0,
+                        kept,
+                        f"{finding.keep.meaning}, as it was read",
+                        result.sample.n,
+                        result.sample.events,
+                    )
+                )
+        if len(findings) > _MOST_DOUBTS:
+            doubts[-1] += (
+                f" {counted(len(findings) - _MOST_DOUBTS, 'more doubt')} will show once these are settled."
+            )
+        changing = (
+            []
+            if self.keys.get("columns", {}).get("group") == "none"
+            else effects.changing_columns(result.rows)
+        )
+        if changing:
+            text, keys = effects.advice(changing, result.rows, result.sample)
+            doubts.append(
+                f"{_sentence(text)} {self._spelt(merged(self.keys, keys))}{where}."
+                if keys
+                else _sentence(text)
+            )
+        return doubts, choices[:MOST_CHOICES]
+
+    def _changes(self, keys: Keys) -> Keys:
+        """The settings that differ from those given; None for one that must go."""
+        return {key: keys.get(key) for key in {**keys, **self.keys} if keys.get(key) != self.keys.get(key)}
+
+    def _spelt(self, keys: Keys) -> str:
+        changes = self._changes(keys)
+        if isinstance(self.source, Path):
+            return " and ".join(f"`{line}`" for line in _yaml(changes))
+        shown = {key: str(value) if key == "study_end" else value for key, value in changes.items()}
+        return f"`{', '.join(f'{key}={value!r}' for key, value in shown.items())}`"
+
+    def _choice(self, candidate: Candidate) -> Choice:
+        sidecar = "".join(f"{line}\n" for line in _yaml(self.others | candidate.keys))
+        return Choice(_sentence(candidate.meaning), sidecar, candidate.n, candidate.events)
+
+
+def _sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+def _yaml(keys: Keys) -> Sequence[str]:
+    """One line for each setting."""
+    style: dict[str, Any] = {
+        "default_flow_style": True,
+        "allow_unicode": True,
+        "sort_keys": False,
+        "width": math.inf,
+    }
+    return [yaml.safe_dump({key: value}, **style).strip()[1:-1] for key, value in keys.items()]
+
+
+def _summary(result: Attempt) -> str:
+    roles, sample = result.roles, result.sample
+    clauses = list(result.lives.clauses)
     if len(clauses) == 1 and "time" in roles and sample.complete:
         clauses[0] += ", each as an event"
-    summary = f"{'; '.join(clauses)}: {counted(sample.events, 'event')} among {counted(sample.n, 'unit')}"
-    if skipped:
-        summary += f", with {counted(skipped, 'value')} left out"
-    title = table.above[-1] if table.above and not any(table.header) else ""
-    unit = lives.unit or (headers.unit_of(title) if headers.is_known(title) else None)
-    return Reading(sample, tuple(dict.fromkeys(notes)), f"{summary}.", unit, sha256)
-
-
-def _grid(path: Path, settings: ReadingSettings, notes: list[str]) -> tuple[Grid, str]:
-    suffix = path.suffix.lower()
-    if suffix not in formats.SUFFIXES:
-        raise Refusal(f"only {listed(formats.SUFFIXES, 10)} files can be read. Save it as one of those")
-    limit = limits.MAX_JSON_BYTES if suffix == ".json" else limits.MAX_BYTES
-    try:
-        if path.stat().st_size > limit:
-            raise too_large("the file", limit // 10**6, "MB")
-        if not path.is_file():
-            raise Refusal("this is not a file")
-        data = path.read_bytes()
-    except OSError as error:
-        raise Refusal(f"the file cannot be opened ({str(error.strerror).lower()})") from None
-    sha256 = hashlib.sha256(data).hexdigest()
-    # The content decides, because programs export text as .xls and people rename workbooks to .csv.
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        from lengthwise.ingest.formats.workbook import read_workbook
-
-        return read_workbook(data, settings.sheet, notes), sha256
-    text = decode(data, settings.encoding, notes)
-    del data
-    if suffix == ".json" and re.search(r"\S", text):
-        return read_json(text, settings.sheet, notes), sha256
-    return read_text(text, settings, notes), sha256
+    clauses += [
+        f"the {noun} from {roles[part].label}"
+        for part, noun in (("group", "groups"), ("mode", "failure modes"))
+        if part in roles
+    ]
+    if sample.covariates:
+        clauses.append(
+            f"the covariates from {listed(roles[COVARIATE + name].label for name in sample.covariates)}"
+        )
+    left_out = f", with {counted(result.skipped, 'value')} left out" if result.skipped else ""
+    found = f"{counted(sample.events, 'event')} among {counted(sample.n, 'unit')}"
+    return f"{'; '.join(clauses)}: {found}{left_out}."

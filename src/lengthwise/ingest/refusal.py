@@ -1,54 +1,56 @@
-"""Why a file cannot be read, with the sidecar lines that would settle it; and the wording of notes."""
+"""Why a table cannot be read as it stands, the settings that might settle it, and the wording of notes."""
 
-import math
 from collections.abc import Iterable, Sequence
-from pathlib import Path
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
-import yaml
 
-from lengthwise.errors import InputError
-from lengthwise.settings.reading import ReadingSettings
+class Option(NamedTuple):
+    """An answer to one question about a file. choices.py follows answers up to whole readings."""
 
-Choice = tuple[dict[str, Any], str]
-"""Sidecar settings, and the condition under which they are right ("if 1 is an event")."""
+    keys: dict[str, Any]
+    """The sidecar settings."""
+    meaning: str
+    """A clause that can follow "if": “1” marks an event."""
+    cost: float = 0.0
+    """How unlikely it is: 0 for the expected answer, about 2 for a rare one, 5 for a last resort."""
 
 
 class Refusal(Exception):
     """Raised by any stage, which need not know the file's name."""
 
-    def __init__(self, cause: str, *choices: Choice) -> None:
+    def __init__(self, cause: str, *options: Option) -> None:
         super().__init__(cause)
-        self.choices = choices
-
-    def about(self, path: Path, settings: ReadingSettings) -> InputError:
-        """The error for the user. Its `sidecar` holds the first choice, and the others as comments."""
-        offers: list[str] = []
-        sidecar: list[str] = []
-        for keys, condition in self.choices:
-            if "columns" in keys:  # The line replaces the sidecar's own, so it must keep what that said.
-                keys = keys | {"columns": settings.columns.model_dump(exclude_none=True) | keys["columns"]}
-            lines = [_flow(key, value) for key, value in keys.items()]
-            offers.append(" and ".join(f"`{line}`" for line in lines) + f" {condition}".rstrip())
-            sidecar += [f"# or, {condition}:" if sidecar else f"# {condition}:"] if condition else []
-            sidecar += lines if len(offers) == 1 else [f"# {line}" for line in lines]
-        message = f"{path.name}: {self}."
-        if offers:
-            message += f" In {path.stem}.yaml, write {'; or '.join(offers)}."
-        return InputError(" ".join(message.splitlines()), "".join(f"{line}\n" for line in sidecar))
+        self.options = options
 
 
-def _flow(key: str, value: Any) -> str:
-    text = yaml.safe_dump(
-        {key: value}, default_flow_style=True, allow_unicode=True, sort_keys=False, width=math.inf
-    )
-    return text.strip()[1:-1]
+class Inferred(Exception):
+    """Raised where the cells prove which settings are right, so that the table is read again with them."""
+
+    def __init__(self, option: Option) -> None:
+        self.option = option
+
+
+class Finding(NamedTuple):
+    """Evidence against a reading that works."""
+
+    level: Literal["ask", "doubt", "hint"]
+    """An ask stops the reading, unless the sidecar names the columns. A doubt goes on page one. A hint
+    only adds to the choices of a file that is refused for another reason."""
+    text: str
+    options: Sequence[Option] = ()
+    """The other readings."""
+    keep: Option | None = None
+    """The settings that confirm this reading. Its cost is the weight of the evidence."""
+
+
+def shortened(text: str, most: int) -> str:
+    """A piece of the user's file, fit to stand in one line."""
+    text = "".join(c if c.isprintable() else " " for c in text[: most + 1])
+    return f"{text[: most - 3]}..." if len(text) > most else text
 
 
 def quoted(text: str) -> str:
-    """A piece of the user's file, fit to stand in a one-line message."""
-    text = "".join(c if c.isprintable() else " " for c in text[:61])
-    return f"“{text[:57]}...”" if len(text) > 60 else f"“{text}”"
+    return f"“{shortened(text, 60)}”"
 
 
 def counted(number: int, noun: str) -> str:

@@ -1,16 +1,18 @@
 """The two shapes that a file takes on its way to a sample: a grid of cells, then named columns."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from lengthwise.ingest import cells, headers
-from lengthwise.ingest.refusal import Refusal, quoted
-from lengthwise.sample import Mask
+from lengthwise.ingest.refusal import Option, Refusal, quoted
+from lengthwise.sample import Array, Mask
+from lengthwise.settings.reading import Columns
 
 TEXT = np.dtypes.StringDType()
 Strings = np.ndarray
@@ -38,6 +40,8 @@ class Grid:
     """Every row starts with a quoted cell, as when R writes row names."""
     headed: bool = False
     """The first row is known to be the header."""
+    labels: Mapping[int, Mapping[str, str]] = field(default_factory=dict)
+    """For a column's position, the value labels that stand in its cells, by their codes."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -66,6 +70,9 @@ class Column:
     rows: Integers
     positions: Integers | None = None
     """Each cell's own position, where the column was gathered from a whole grid."""
+    taken_from: "Column | None" = None
+    cache: dict[Any, Any] = field(default_factory=dict, init=False)
+    """What has been worked out from the cells, since many readings of one table may be tried."""
 
     @property
     def label(self) -> str:
@@ -83,7 +90,7 @@ class Column:
 
     @cached_property
     def numeric(self) -> bool:
-        return 2 * sum(map(cells.is_number, self.sample)) >= max(len(self.sample), 1)
+        return 2 * sum(map(cells.stands_for_number, self.sample)) >= max(len(self.sample), 1)
 
     @cached_property
     def dated(self) -> bool:
@@ -98,6 +105,43 @@ class Column:
         """The different cells, in order of appearance."""
         return list(dict.fromkeys(self.cells.tolist()))
 
+    @cached_property
+    def values(self) -> Array:
+        """The numbers, read well enough to compare columns; NaN for other cells. numbers.py is exact."""
+        try:
+            return np.asarray(self.cells.astype(np.float64))
+        except ValueError:
+            return self.each({cell: cells.approximate(cell) for cell in self.distinct})
+
+    @cached_property
+    def whole(self) -> bool:
+        """Whether the filled cells could be numbers of units."""
+        if not self.numeric or not all(cell[-1] in "0123456789." for cell in self.sample):
+            return False
+        values = self.values[~np.isnan(self.values)]
+        return bool(len(values) and ((values >= 0) & (values < 1e15) & (values == np.floor(values))).all())
+
+    @cached_property
+    def levels(self) -> Integers:
+        """Each cell's place among the different filled cells, in order of appearance; -1 if it is missing."""
+        places = {cell: float(place) for place, cell in enumerate(cells.filled(self.distinct))}
+        return self.each({cell: places.get(cell, -1.0) for cell in self.distinct}).astype(np.intp)
+
+    @property
+    def full(self) -> "Column":
+        """The table's own column, of which this may be some rows."""
+        return self.taken_from or self
+
+    def take(self, index: Integers) -> "Column":
+        """These rows of the column."""
+        if len(index) == len(self.cells) and (np.diff(index) == 1).all():
+            return self
+        if (key := index.tobytes()) not in self.cache:
+            self.cache[key] = replace(
+                self, cells=self.cells[index], typed=self.typed[index], rows=self.rows[index], taken_from=self
+            )
+        return self.cache[key]
+
     def each(self, meaning: dict[str, float]) -> NDArray[np.float64]:
         """Translate every cell, given a translation of each distinct one."""
         if len(meaning) <= 4:
@@ -111,12 +155,18 @@ class Column:
     def find(self, cell: str) -> int:
         return int(np.argmax(self.cells == cell))
 
-    def forbid(self, bad: Mask, fault: str) -> None:
+    def forbid(self, bad: Mask, fault: str, *options: Option) -> None:
         """Refuse the first bad cell, with its place and content before `fault`."""
         if bad.any():
             index = int(np.argmax(bad))
             cell = self.cells[index]
-            raise Refusal(f"{self.place(index)}: {quoted(cell) if cell else 'the empty cell'} {fault}")
+            raise Refusal(
+                f"{self.place(index)}: {quoted(cell) if cell else 'the empty cell'} {fault}", *options
+            )
+
+
+Roles = dict[str, Column]
+"""The column that plays each part, keyed as the sidecar's `columns`."""
 
 
 @dataclass(frozen=True)
@@ -126,6 +176,8 @@ class Table:
     body: Grid
     above: tuple[str, ...] = ()
     """The text of each row above the table."""
+    totals: Sequence[str] = ()
+    """The cells of the row at the foot that is labelled as the total, if there is one."""
 
     @cached_property
     def columns(self) -> list[Column]:
@@ -141,3 +193,17 @@ class Table:
         return (
             column.name if column.name and plain and self.header.count(column.name) == 1 else column.position
         )
+
+    def unused(self, roles: Roles) -> list[Column]:
+        """The columns that hold something, and have no part."""
+        return [column for column in self.columns if column not in roles.values() and column.sample]
+
+    def option(self, meaning: str, cost: float = 0.0, /, **keys: Any) -> Option:
+        """An option whose keys are parts, each with a column or "none", and any other settings."""
+        columns = {
+            part: self.reference(value) if isinstance(value, Column) else value
+            for part, value in keys.items()
+            if part in Columns.model_fields
+        }
+        others = {key: value for key, value in keys.items() if key not in columns}
+        return Option({"columns": columns} | others, meaning, cost)

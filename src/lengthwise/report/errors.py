@@ -4,19 +4,44 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from lengthwise.errors import Choice
-from lengthwise.report.document import Block, Callout, Code, Document, Heading, Link, Listing, Paragraph, Text
+from lengthwise.report.document import (
+    Block,
+    Callout,
+    Code,
+    Document,
+    Heading,
+    Link,
+    Listing,
+    Paragraph,
+    Strong,
+    Text,
+)
 from lengthwise.report.render import html
 
 
 def write(file_name: str, message: str, lines: str, folder: Path, choices: Sequence[Choice] = ()) -> None:
-    """Write report.html. `lines` are the sidecar lines that would settle the matter, if there are any."""
-    blocks: list[Block] = [Callout("This file has no report yet", [message], "bad"), Heading("What to do")]
-    if lines:
-        sidecar = Code(f"{Path(file_name).stem}.yaml")
+    """Write report.html. `lines` are sidecar lines that settle the matter, for an error with no choices."""
+    cause = message.partition("\n")[0] if choices else message
+    blocks: list[Block] = [Callout("This file has no report yet", [cause], "bad"), Heading("What to do")]
+    sidecar = Code(f"{Path(file_name).stem}.yaml")
+    if choices:
         advice: Text = [
-            "Choose the lines that are true of your data, and add them to the text file ",
+            "Each reading below was tried on the file. Save the lines of the right one as the text file ",
             sidecar,
-            " beside the data file (create it if need be). A line that starts with # is ignored.",
+            " beside the data file, in place of anything that it holds. Or run ",
+            Code("lengthwise check"),
+            " on the file, to see its first rows and pick by number.",
+        ]
+        blocks.append(Paragraph(advice))
+        for number, choice in enumerate(choices, 1):
+            blocks.append(Paragraph([f"{number}. {choice.meaning}: ", Strong(choice.result), "."]))
+            blocks.append(Listing(choice.sidecar.rstrip("\n")))
+        blocks.append(Paragraph(["If none is right, name the columns yourself under ", Code("columns"), "."]))
+    elif lines:
+        advice = [
+            "Add these lines to the text file ",
+            sidecar,
+            " beside the data file (create it if need be).",
         ]
         blocks += [Paragraph(advice), Listing(lines.rstrip("\n"))]
     else:

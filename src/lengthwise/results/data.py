@@ -49,7 +49,7 @@ class PreviewColumn(Record):
     header: str
     """Or "column 3", where it has none."""
     part: str | None
-    """Its key under the sidecar's `columns`; null if it is not used."""
+    """Its key under the sidecar's `columns`, or "covariate"; null if it is not used."""
     cells: list[str]
 
 

@@ -1,7 +1,8 @@
 """The sidecar keys that say how a file is read. Each settles one thing that a file can leave open."""
 
 import datetime
-from typing import Annotated, Any, Literal, Self
+from collections.abc import Callable, Mapping
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, PositiveFloat, field_validator, model_validator
 
@@ -20,6 +21,9 @@ Text = Annotated[
 ]
 
 
+_Kind = Literal["linear", "log", "arrhenius", "factor"]
+
+
 class Columns(Section):
     """Each a header, a position counted from 1, or `none` to keep a column from being recognised."""
 
@@ -30,6 +34,7 @@ class Columns(Section):
     lower: Text | None = None
     upper: Text | None = None
     entry: Text | None = None
+    """The age at which observation began; beside start and end dates, also its date."""
     group: Text | None = None
     start: Text | None = None
     end: Text | None = None
@@ -37,6 +42,22 @@ class Columns(Section):
     """Times of failure; beside a time column, the number of units that failed then."""
     suspensions: Text | None = None
     """Times of suspension; beside a time column, the number of units suspended then."""
+    alive: Text | None = None
+    """In a life table, the number of units left after each time."""
+    at_risk: Text | None = None
+    """In a life table, the number of units left just before each time."""
+    total: Text | None = None
+    """In a life table, the number of units at the start."""
+    inspected: Text | None = None
+    """The number of units inspected once, at that age; `failures` is how many of them had failed."""
+    mode: Text | None = None
+    """How each unit failed. With no status column, an empty cell is a unit still running."""
+    id: Text | None = None
+    """The unit that each row belongs to. See `repeated`."""
+
+    @property
+    def named(self) -> dict[str, str]:
+        return self.model_dump(exclude_none=True)
 
 
 class Rounding(Section):
@@ -61,8 +82,22 @@ class Below(Section):
 class ReadingSettings(Section):
     sheet: Text | None = None
     columns: Columns = Columns()
+    covariates: dict[Text, _Kind] | tuple[Text, ...] | None = None
+    """Columns that may change the lives, with their kinds. In a list, numbers are linear, text a factor."""
     event: Annotated[tuple[Text, ...], Field(min_length=1)] | None = None
     """The status values that mean "it happened"; any other means that the unit was still running."""
+    left_censored: Annotated[tuple[Text, ...], Field(min_length=1)] | None = None
+    """The status values that mean "it had already happened by this time"."""
+    censor_at: PositiveFloat | None = None
+    """Units that reached this time were still running: the test was stopped there."""
+    cumulative: bool | None = None
+    """In a life table, whether failures and suspensions are running totals."""
+    repeated: Literal["first", "gaps", "separate"] | None = None
+    """Where a unit has several rows: its first event, the gaps between its events, or each row as a life."""
+    missing: Annotated[tuple[Text, ...], Field(min_length=1)] | None = None
+    """Further cells that mean "no value", such as -99."""
+    row_names: bool | None = None
+    """Where each row has one cell more than the header, whether the first cell is the row's name."""
     encoding: Text | None = None
     """The code page of a text file that is not Unicode, such as cp1250."""
     separator: Literal["comma", "semicolon", "tab", "bar", "space", "none"] | None = None
@@ -74,9 +109,26 @@ class ReadingSettings(Section):
     rounding: Rounding | None = None
     """Turns each exact time into the interval that it was rounded from."""
 
-    @field_validator("event", mode="before", json_schema_input_type=list[Text] | Text | None)
+    @property
+    def covariate_kinds(self) -> Mapping[str, _Kind | None]:
+        return self.covariates if isinstance(self.covariates, dict) else dict.fromkeys(self.covariates or ())
+
+    @field_validator(
+        "covariates", mode="wrap", json_schema_input_type=dict[str, _Kind] | list[Text] | Text | None
+    )
     @classmethod
-    def _one_event(cls, value: Any) -> Any:
+    def _headers_or_kinds(cls, value: Any, validate: Callable[[Any], Any]) -> Any:
+        # pydantic would report that a mapping with one wrong kind is not a list.
+        for name, kind in value.items() if isinstance(value, dict) else ():
+            if kind not in get_args(_Kind):
+                raise ValueError(f"the kind of “{name}” must be one of {', '.join(get_args(_Kind))}")
+        return validate([value] if isinstance(value, str | int) else value)
+
+    @field_validator(
+        "event", "left_censored", "missing", mode="before", json_schema_input_type=list[Text] | Text | None
+    )
+    @classmethod
+    def _one_or_more(cls, value: Any) -> Any:
         return value if value is None or isinstance(value, list | tuple) else [value]
 
     @field_validator("rounding", mode="before", json_schema_input_type=PositiveFloat | Rounding | None)

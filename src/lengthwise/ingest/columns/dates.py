@@ -6,12 +6,13 @@ from datetime import date, datetime, timedelta
 import numpy as np
 
 from lengthwise.ingest import cells
-from lengthwise.ingest.refusal import Refusal, counted, quoted
+from lengthwise.ingest.refusal import Option, Refusal, counted, quoted
 from lengthwise.ingest.table import Column
 from lengthwise.sample import Array, Mask
 from lengthwise.settings.reading import ReadingSettings
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
+_ORDERS = ["day-first", "month-first"]
 _EPOCH = datetime(1970, 1, 1)
 _DAY = 86_400
 _COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)")
@@ -21,20 +22,32 @@ def holds_dates(column: Column) -> bool:
     return column.dated or (bool(column.sample) and all(map(_COMPACT.fullmatch, column.sample)))
 
 
+def approximate_dates(column: Column) -> Array:
+    """Seconds since 1970 or NaN, in whichever order reads more cells: enough to compare columns."""
+    readings = ({cell: _parse(cell, order) for cell in column.distinct} for order in _ORDERS)
+    best = min(readings, key=lambda reading: list(reading.values()).count(None))
+    return column.each({cell: np.nan if seconds is None else seconds for cell, seconds in best.items()})
+
+
 def read_durations(
-    start: Column, end: Column, settings: ReadingSettings, notes: list[str]
-) -> tuple[Array, Mask]:
-    """Days from start to end (NaN with no start), and which rows have no end and so run to the study's."""
-    began, ended = _instants(start, end, settings.date_order, notes)
+    start: Column, end: Column, entry: Column | None, settings: ReadingSettings, notes: list[str]
+) -> tuple[Array, Mask, Array | None]:
+    """Days from start to end (NaN with no start), which rows run to the study's end, and days to entry."""
+    began, ended, *entered = _instants([start, end, *filter(None, [entry])], settings.date_order, notes)
+    if entry:
+        entry.forbid(entered[0] < began, f"comes before the date in {start.label}. Correct one of them")
     running = np.isnan(ended) & ~np.isnan(began)
     end.forbid(ended < began, f"comes before the date in {start.label}. Correct one of them")
     if running.any():
-        last = (_EPOCH + timedelta(seconds=np.nanmax(np.fmax(began, ended)) + _DAY - 1)).date()
+        last = (_EPOCH + timedelta(seconds=np.nanmax([began, ended, *entered]) + _DAY - 1)).date()
         if settings.study_end is None:
             raise Refusal(
                 f"{end.place(int(np.argmax(running)))} is empty, and the file does not say until when such "
                 "units were watched",
-                ({"study_end": last}, "with the true last day of observation in place of this date"),
+                Option(
+                    {"study_end": last},
+                    f"observation ended on {last}, the file's last date (correct it if not)",
+                ),
             )
         close = _seconds(settings.study_end)
         shown = str(settings.study_end).removesuffix(" 00:00:00")
@@ -43,7 +56,7 @@ def read_durations(
         end.forbid(ended >= close + _DAY, late)
         ended = np.where(running, np.maximum(close, began), ended)
         notes.append(f"{counted(int(running.sum()), 'row')} with no end date ran until {shown}.")
-    return (ended - began) / _DAY, running
+    return (ended - began) / _DAY, running, (entered[0] - began) / _DAY if entry else None
 
 
 def _seconds(moment: date) -> float:
@@ -52,9 +65,9 @@ def _seconds(moment: date) -> float:
     return (moment.replace(tzinfo=None) - _EPOCH - (moment.utcoffset() or timedelta())).total_seconds()
 
 
-def _instants(start: Column, end: Column, order: str | None, notes: list[str]) -> tuple[Array, Array]:
-    written = cells.filled(dict.fromkeys(start.distinct + end.distinct))
-    orders = [order] if order else ["day-first", "month-first"]
+def _instants(columns: list[Column], order: str | None, notes: list[str]) -> list[Array]:
+    written = cells.filled(dict.fromkeys(cell for column in columns for cell in column.distinct))
+    orders = [order] if order else _ORDERS
     readings = {each: {cell: _parse(cell, each) for cell in written} for each in orders}
     faults = {
         each: [cell for cell, value in read.items() if value is None] for each, read in readings.items()
@@ -62,7 +75,7 @@ def _instants(start: Column, end: Column, order: str | None, notes: list[str]) -
     order = min(orders, key=lambda each: len(faults[each]))
 
     def place(cell: str) -> str:
-        column = start if cell in start.distinct else end
+        column = next(column for column in columns if cell in column.distinct)
         return f"{column.place(column.find(cell))}: {quoted(cell)}"
 
     if faults[order]:
@@ -74,7 +87,7 @@ def _instants(start: Column, end: Column, order: str | None, notes: list[str]) -
         if not any(faults.values()):
             raise Refusal(
                 f"{place(differing)} may have the day or the month first",
-                *(({"date_order": each}, f"if the {each.split('-')[0]} comes first") for each in orders),
+                *(Option({"date_order": each}, f"the {each.split('-')[0]} comes first") for each in orders),
             )
         notes.append(f"Dates were read {order}: {quoted(differing)} allows no other order.")
     zoned = [cell for cell in written if (match := cells.DATE.fullmatch(cell)) and match["zone"]]
@@ -83,7 +96,7 @@ def _instants(start: Column, end: Column, order: str | None, notes: list[str]) -
     seconds = dict.fromkeys(cells.MISSING, np.nan) | {
         k: v for k, v in readings[order].items() if v is not None
     }
-    return start.each(seconds), end.each(seconds)
+    return [column.each(seconds) for column in columns]
 
 
 def _parse(cell: str, order: str) -> float | None:

@@ -1,17 +1,18 @@
 """Columns with their parts to rows of (lower, upper, count, entry), each checked where it stands."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from lengthwise.ingest import headers
+from lengthwise.ingest import cells, headers
+from lengthwise.ingest.columns import candidates, labels, life_tables
 from lengthwise.ingest.columns.dates import holds_dates, read_durations
 from lengthwise.ingest.columns.numbers import Numbers, read_numbers
-from lengthwise.ingest.columns.roles import Roles
-from lengthwise.ingest.columns.status import EVENT, LEFT, RUNNING, read_status
-from lengthwise.ingest.formats.non_data_rows import end_of_times
-from lengthwise.ingest.refusal import Refusal, quoted, rows_named
-from lengthwise.ingest.table import Column, Integers, Table
+from lengthwise.ingest.columns.repeated import READINGS, Spells
+from lengthwise.ingest.columns.status import EVENT, INTERVAL, LEFT, RUNNING, UnknownStatus, read_status
+from lengthwise.ingest.non_data_rows import end_of_times
+from lengthwise.ingest.refusal import Option, Refusal, quoted, rows_named
+from lengthwise.ingest.table import Column, Integers, Roles, Table
 from lengthwise.sample import Array, Mask
 from lengthwise.settings.reading import ReadingSettings
 
@@ -32,18 +33,37 @@ class Lives:
     clauses: list[str] = field(default_factory=list)
     """How the columns were read, for the summary."""
 
+    @property
+    def usable(self) -> Mask:
+        known = ~(np.isnan(self.lower) | np.isnan(self.upper))
+        return known if self.count is None else known & (self.count > 0)
+
 
 class LifeReader:
     def __init__(self, table: Table, roles: Roles, settings: ReadingSettings, notes: list[str]) -> None:
         self.table, self.roles, self.settings, self.notes = table, roles, settings, notes
         self.units: dict[str, Column] = {}
         self.status: Array | None = None
+        self.entry: Array | None = None
 
     def read(self) -> Lives:
         roles, clauses = self.roles, []
+        for column in roles.values() if self.table.body.separator is None else ():
+            column.forbid(
+                column.cells == cells.UNSAVED_FORMULA,
+                "stands for a formula that was saved without its value. Open the workbook and save it again",
+            )
         if "status" in roles:
-            self.status, how = read_status(roles["status"], self.table, self.settings.event)
+            self.status, how = self._status(roles["status"])
             clauses.append(f"the status from {roles['status'].label}, {how}")
+        elif (
+            "mode" in roles
+            and not self.settings.columns.status
+            and roles.keys() & {"time", "start"}
+            and not roles.keys() & life_tables.PARTS
+        ):
+            self.status = np.where(labels.names_no_mode(roles["mode"]), RUNNING, EVENT)
+            clauses += ["units with no failure mode as censored"] * bool((self.status == RUNNING).any())
         if "time" in roles:
             lives = self._times()
         elif "lower" in roles:
@@ -53,7 +73,7 @@ class LifeReader:
         else:
             lives = self._two_lists()
         lives.clauses += clauses
-        if roles.keys() & {"failures", "suspensions"} and roles.keys() & {"time", "lower", "start"}:
+        if roles.keys() & life_tables.PARTS and roles.keys() & {"time", "lower", "start"}:
             lives = self._tallied(lives)
         elif "count" in roles:
             lives.count = self._counts(roles["count"])[lives.index]
@@ -64,15 +84,100 @@ class LifeReader:
             )
             lives.clauses.append(f"the number of units from {roles['count'].label}")
         if "entry" in roles:
-            entry = self._time_column(roles["entry"], marks=False).values
+            entry = (
+                self._time_column(roles["entry"], marks=False).values if self.entry is None else self.entry
+            )
             if (empty := np.isnan(entry)).any():
                 self.notes.append(
                     f"An empty entry was read as 0 in {rows_named(roles['entry'].rows[empty].tolist())}."
                 )
             lives.entry = np.where(empty, 0.0, entry)[lives.index]
             lives.clauses.append(f"the age at entry from {roles['entry'].label}")
+            self._check_entry(lives)
+        if (end := self.settings.censor_at) is not None:
+            lives.upper = np.where(lives.lower >= end, np.inf, lives.upper)
+            lives.clauses.append(f"units that reached {end:,.15g} as still running")
+        if "id" in roles:
+            lives = self._by_unit(lives, roles["id"])
         lives.unit = lives.unit or next(iter(self.units), None)
         return lives
+
+    def _status(self, column: Column) -> tuple[Array, str]:
+        try:
+            return read_status(column, self.table, self.settings)
+        except UnknownStatus as unknown:
+            options = [*candidates.codings(self.table, self.roles, column), candidates.NO_STATUS]
+            time = self.roles.get("time")
+            if time and column.whole and np.nanmax(column.values) > 1 and len(column.distinct) > 2:
+                even = len(time.cells) > 3 and len(set(np.diff(time.values))) == 1
+                options.append(life_tables.option(self.table, {"failures": column}, False, 0 if even else 3))
+            raise Refusal(str(unknown), *options) from None
+
+    def _check_entry(self, lives: Lives) -> None:
+        """One entry after its time is a typo, which recording.py reports. Many mean a wrong column."""
+        late, entry = (
+            lives.entry > np.fmax(lives.lower, np.where(np.isinf(lives.upper), 0, lives.upper)),
+            self.roles["entry"],
+        )
+        if late.sum() > 2 and late.mean() > 0.2:
+            later = [
+                c
+                for c in self.table.unused(self.roles)
+                if c.numeric and (c.values >= entry.values).mean() > 0.9
+            ]
+            raise Refusal(
+                f"{entry.place(int(lives.index[np.argmax(late)]))}: the entry comes after the time",
+                *candidates.times(self.table, later if "time" in self.roles else []),
+                self.table.option(f"{candidates.name(entry)} is no age at entry", 1, entry="none"),
+            )
+
+    def _by_unit(self, lives: Lives, ids: Column) -> Lives:
+        """Where units have several rows, their first lives or the gaps between their events."""
+        way, known = self.settings.repeated, np.flatnonzero(lives.usable)
+        unit = ids.levels[lives.index[known]]
+        if len(np.unique(unit[unit >= 0])) == (unit >= 0).sum():
+            return lives
+        if way is None:
+            raise Refusal(
+                f"some units of {ids.label} have several rows",
+                *(Option({"repeated": key}, f"the lives are {text}") for key, text in READINGS.items()),
+            )
+        lives.clauses.append(f"the units from {ids.label}, taking {READINGS[way]}")
+        if way == "separate":
+            return lives
+        event = np.isfinite(lives.upper[known])
+        if (
+            "time" not in self.roles
+            or lives.count is not None
+            or (lives.lower != lives.upper)[known][event].any()
+        ):
+            raise Refusal(
+                f"`repeated: {way}` needs each row's age in a time column, and no counts or intervals"
+            )
+        ids.take(lives.index[known]).forbid(unit < 0, "names no unit. Fill it in")
+        spells = Spells.of(
+            unit, lives.lower[known], event, None if lives.entry is None else lives.entry[known]
+        )
+        ids.take(lives.index[known][spells.row]).forbid(
+            spells.entry < spells.previous_time, "has spells that overlap. Correct their ages"
+        )
+        for part, column in self.roles.items():
+            if part.startswith(labels.COVARIATE):
+                level = (column := column.take(lives.index[known][spells.row])).levels
+                changed = (level != np.roll(level, 1)) & ~spells.first & ~np.roll(spells.event, 1)
+                column.forbid(changed, "changes during a life, which a covariate may not. Leave it out")
+        joined, skipped = spells.lives(first_only=way == "first"), np.flatnonzero(~lives.usable)
+        self.notes.append(
+            f"The {len(known):,} rows of {spells.first.sum():,} units gave {len(joined.time):,} lives."
+        )
+        blank = np.full(len(skipped), np.nan)
+        return replace(
+            lives,
+            lower=np.r_[joined.time, blank],
+            upper=np.r_[np.where(joined.event, joined.time, np.inf), blank],
+            entry=np.r_[joined.entry, blank],
+            index=lives.index[np.r_[known[joined.row], skipped]],
+        )
 
     def _numbers(self, column: Column, marks: bool) -> Numbers:
         numbers = read_numbers(column, self.table, self.settings.decimal, self.notes)
@@ -100,6 +205,17 @@ class LifeReader:
         """Apply the status and the marks in the cells, which must agree."""
         time, above, below = times.values, times.above, times.below
         if (status := self.status) is not None:
+            later = [c for c in self.table.unused(self.roles) if (status == INTERVAL).any() and c.numeric]
+            self.roles["status"].forbid(
+                status == INTERVAL,
+                "needs two times, but the row has one. Name the columns lower and upper",
+                *(
+                    candidates.pairs(self.table, *pair, (0, 0, 0))[2]
+                    for other in later[:8]
+                    for pair in ((column, other), (other, column))
+                    if not (pair[0].values > pair[1].values).any()
+                ),
+            )
             wrong = (above & ((status == EVENT) | (status == LEFT))) | (below & (status == RUNNING))
             column.forbid(
                 wrong, f"contradicts the status in {self.roles['status'].label}. Correct one of them"
@@ -136,13 +252,18 @@ class LifeReader:
         if (status := self.status) is not None:
             running, column = status == RUNNING, self.roles["status"]
             remedy = "Correct the row, or set the status column to none in the sidecar"
-            column.forbid(
-                (status == EVENT) & np.isinf(upper) & ~missing, f"is an event with no upper time. {remedy}"
-            )
-            if "inspected" not in headers.words(
-                first.name
-            ):  # That layout gives a suspension's age as its end.
+            upper = np.where((status == LEFT) & np.isinf(upper), lower, upper)
+            endless = ((status == EVENT) | (status == INTERVAL)) & np.isinf(upper) & ~missing
+            column.forbid(endless, f"is an event with no upper time. {remedy}")
+            # The layout with "last inspected" gives a suspension's age as its end.
+            if "inspected" not in headers.words(first.name):
                 bounded = running & ~open_below & (lower < upper) & np.isfinite(upper)
+                if 2 * bounded.sum() > running.sum():
+                    raise Refusal(
+                        f"{column.place(int(np.argmax(bounded)))} is censored, but the row has two times. "
+                        "They may be a spell at risk",
+                        *candidates.pairs(self.table, first, last, (0, 0.5, 0))[:2],
+                    )
                 column.forbid(bounded, f"is censored, but the row gives an interval for the event. {remedy}")
             lower = np.where(running & np.isfinite(upper), upper, np.where(status == LEFT, 0.0, lower))
             upper = np.where(running, np.inf, upper)
@@ -159,15 +280,12 @@ class LifeReader:
         start, end = self.roles["start"], self.roles["end"]
         dated = holds_dates(start) or holds_dates(end)
         if dated:
-            time, running = read_durations(start, end, self.settings, self.notes)
+            entry = self.roles.get("entry")
+            dated_entry = entry if entry and holds_dates(entry) else None
+            time, running, self.entry = read_durations(start, end, dated_entry, self.settings, self.notes)
             self.units.setdefault("days", end)
-            if any(
-                headers.unit_of(self.roles[role].name) not in (None, "days")
-                for role in self.roles.keys() & {"entry"}
-            ):
-                raise Refusal(
-                    f"dates give days, but {self.roles['entry'].label} has another unit. Convert it"
-                )
+            if entry and not dated_entry and headers.unit_of(entry.name) not in (None, "days"):
+                raise Refusal(f"dates give days, but {entry.label} has another unit. Convert it")
         else:
             began, ended = (self._time_column(column, marks=False).values for column in (start, end))
             end.forbid(ended < began, f"is below the value in {start.label}. Correct one of them")
@@ -207,21 +325,57 @@ class LifeReader:
         """A life table: each row becomes its failures and its suspensions."""
         if self.roles.keys() & {"status", "count"}:
             raise Refusal("the sidecar names a status or count beside failures or suspensions. Remove one")
-        ended = np.where(np.isfinite(lives.upper), lives.upper, lives.lower)
-        parts = []
-        for role, lower, upper in (
-            ("failures", lives.lower, lives.upper),
-            ("suspensions", np.where(np.isnan(lives.lower), np.nan, ended), np.full(len(ended), np.inf)),
+        columns = {part: self.roles[part] for part in life_tables.PARTS if part in self.roles}
+        if "inspected" in columns and (
+            columns.keys() != {"inspected", "failures"} or "time" not in self.roles
         ):
-            if column := self.roles.get(role):
-                count = np.nan_to_num(self._counts(column))[lives.index]
-                some = count != 0
-                parts.append((lower[some], upper[some], lives.index[some], count[some]))
-                lives.clauses.append(f"the number of {role} from {column.label}")
-        if {"suspensions", "lower"} <= self.roles.keys():
+            raise Refusal(
+                "the sidecar names the number inspected, which needs only a time and failures beside it"
+            )
+        if columns.keys() == {"total"} or columns.keys() >= {"alive", "at_risk"}:
+            raise Refusal(
+                "a life table needs failures, or one of alive and at_risk. Correct the sidecar's columns"
+            )
+        counts = {}
+        for part, column in columns.items():
+            values = self._counts(column)
+            if part in ("alive", "at_risk", "inspected"):
+                column.forbid(np.isnan(values), "should be a number of units. Fill it in")
+            counts[part] = np.nan_to_num(values)[lives.index]
+            lives.clauses.append(f"{life_tables.PARTS[part]} from {column.label}")
+        if "at_risk" in counts and "failures" not in counts and "time" in self.roles:
+            counts["alive"] = counts.pop("at_risk")
+        ended = np.where(np.isfinite(lives.upper), lives.upper, lives.lower)
+        cumulative, series = bool(self.settings.cumulative), None
+        if cumulative or counts.keys() & {"alive", "at_risk", "total"}:
+            series = life_tables.series_of(np.nan_to_num(ended), lives.index, self.table, self.roles)
+            if not series:
+                raise Refusal(f"times recur in {lives.source.label}. Name the column of cohorts as the group")
+        failed, suspended, wrong = life_tables.tally(counts, series, cumulative)
+        list(columns.values())[-1].take(lives.index).forbid(
+            wrong, "does not agree with the table's other numbers of units. Correct it"
+        )
+        lower = lives.lower
+        if "inspected" in counts:
+            lower = 0.0 * lower
+        elif series and "time" in self.roles and (cumulative or "failures" not in counts):
+            lower = np.where(series.first, 0.0 * lower, lower[series.previous])
+            self.notes.append("Each failure was taken to lie between its row's time and the one before.")
+        if cumulative:
+            lives.clauses[-1] += ", with failures and suspensions as running totals"
+        if series and counts.keys() - {"failures", "suspensions"}:
+            self.notes.append("Units that are left after the last row were censored at its time.")
+        if "lower" in self.roles and suspended.any():
             self.notes.append("Suspensions were taken to leave at the end of their interval.")
-        lives.lower, lives.upper, lives.index, lives.count = map(np.concatenate, zip(*parts, strict=True))
-        return lives
+        count = np.r_[failed, suspended]
+        some = count != 0
+        return replace(
+            lives,
+            lower=np.r_[lower, np.where(np.isnan(lives.lower), np.nan, ended)][some],
+            upper=np.r_[lives.upper, np.full(len(ended), np.inf)][some],
+            index=np.tile(lives.index, 2)[some],
+            count=count[some],
+        )
 
     def _counts(self, column: Column) -> Array:
         count = self._numbers(column, marks=False).values

@@ -8,11 +8,9 @@ from itertools import chain
 import numpy as np
 
 from lengthwise.ingest import cells, headers
-from lengthwise.ingest.refusal import Refusal, quoted
+from lengthwise.ingest.refusal import Option, Refusal, quoted
 from lengthwise.ingest.table import Column, Table
 from lengthwise.sample import Array, Mask
-
-_INFINITE = re.compile(r"[-+]?(inf|infinity|∞)", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -28,7 +26,15 @@ class Numbers:
 
 
 def read_numbers(column: Column, table: Table, decimal: str | None, notes: list[str]) -> Numbers:
-    decimal = decimal or _decimal_mark(column, table, notes)
+    if (key := ("numbers", decimal)) not in column.cache:
+        own: list[str] = []
+        column.cache[key] = _read(column, decimal or _decimal_mark(column, table, own)), own
+    numbers, own = column.cache[key]
+    notes += own
+    return numbers
+
+
+def _read(column: Column, decimal: str) -> Numbers:
     unmarked = np.zeros(len(column.cells), bool)
     values = _plain(column, decimal)
     if values is not None:
@@ -44,7 +50,11 @@ def read_numbers(column: Column, table: Table, decimal: str | None, notes: list[
         elif cell not in cells.MISSING:
             parsed = seen.get(cell) or _parse(cell, decimal)
             if parsed is None:
-                raise Refusal(f"{column.place(index)}: {quoted(cell)} {_fault(cell, decimal)}")
+                skip = Option({"missing": [cell]}, f"{quoted(cell)} means that there is no value", 1)
+                wordy = column.numeric and len(cell) < 60 and not re.search(r"\d|^#", cell)
+                raise Refusal(
+                    f"{column.place(index)}: {quoted(cell)} {_fault(cell, decimal)}", *[skip] * wordy
+                )
             if len(seen) < 100_000:
                 seen[cell] = parsed
             values[index], mark, unit = parsed
@@ -84,7 +94,7 @@ def _parse(cell: str, decimal: str) -> tuple[float, str, str] | None:
     if clock := cells.CLOCK.fullmatch(cell):
         hours = abs(float(clock[1])) + int(clock[2]) / 60 + float(clock[3]) / 3600
         return -hours if cell[0] == "-" else hours, "", "hours"
-    if _INFINITE.fullmatch(cell):
+    if cells.INFINITE.fullmatch(cell):
         return -np.inf if cell[0] == "-" else np.inf, "", ""
     match = cells.DRESSED.fullmatch(cell) if cells.is_number(cell) else None
     if not match or not cells.DIGITS[decimal].fullmatch(match["digits"]):
@@ -142,8 +152,8 @@ def _decimal_mark(column: Column, table: Table, notes: list[str]) -> str:
             )
             raise Refusal(
                 f"{column.place(column.find(example))}: {quoted(example)} may be {whole:g} or {part:g}",
-                ({"decimal": grouping}, f"for {whole:g}"),
-                ({"decimal": fraction}, f"for {part:g}"),
+                Option({"decimal": grouping}, f"{quoted(example)} is {whole:g}"),
+                Option({"decimal": fraction}, f"{quoted(example)} is {part:g}"),
             )
     mark = mark or "point"
     if (mark == "comma" or commas.any() or not own) and (parsed := _parse(example, mark)):

@@ -1,127 +1,165 @@
 """Which column plays which part: as the sidecar says, or as headers and cells leave no doubt."""
 
-from typing import Any
+from itertools import permutations
+
+import numpy as np
 
 from lengthwise.ingest import cells, headers, limits, lists
-from lengthwise.ingest.columns import status
-from lengthwise.ingest.columns.dates import holds_dates
-from lengthwise.ingest.refusal import Choice, Refusal, listed, quoted, too_large
-from lengthwise.ingest.table import Column, Table
+from lengthwise.ingest.columns import candidates, labels, life_tables, status
+from lengthwise.ingest.columns.candidates import NO_STATUS, name
+from lengthwise.ingest.columns.dates import approximate_dates, holds_dates
+from lengthwise.ingest.refusal import Option, Refusal, listed, quoted, too_large
+from lengthwise.ingest.table import Column, Roles, Table
 from lengthwise.settings.reading import ReadingSettings
 
-Roles = dict[str, Column]
-"""Keyed as the sidecar's `columns`."""
+_SENSES = {"entry": "the age at which observation began", "count": "the number of units in each row"}
 _TIMES = {"time", "maybe time", "age"}
 
 
-def assign_roles(table: Table, settings: ReadingSettings, notes: list[str]) -> Roles:
-    given = settings.columns.model_dump(exclude_none=True)
+def assign_roles(table: Table, settings: ReadingSettings, roles: Roles) -> None:
+    """Fill `roles`. After a refusal it holds the parts that were found until then."""
+    given = settings.columns.named
     if (given.get("time") == "all" and "all" not in table.header) or (not given and lists.is_list(table)):
-        return {"time": lists.gathered(table)}
+        roles["time"] = lists.gathered(table)
+        return
     if len(table.header) > limits.MAX_COLUMNS:
         raise too_large("the table", limits.MAX_COLUMNS, "columns")
-    cast = _Cast(table, given)
-    cast.find_group()
-    cast.find_entry()
-    cast.find_times()
-    cast.find_status(declared=settings.event is not None)
-    cast.find_count()
-    if unused := [column for column in cast.free() if column.sample]:
-        notes.append(f"Not used: {listed((column.label for column in unused), 12)}.")
-    return cast.roles
+    finder = _RoleFinder(table, settings, roles)
+    finder.find_group()
+    finder.find_id()
+    finder.find_entry()
+    finder.find_covariates()
+    finder.find_times()
+    finder.find_status()
+    finder.find_count()
 
 
-def _named(table: Table, role: str, name: str) -> Column:
+def _named(table: Table, role: str, header: str) -> Column:
     """By exact header, then by header in any case or without its unit, then by position."""
-    spellings = {"true": ("true", "yes", "on"), "false": ("false", "no", "off")}.get(name, (name.casefold(),))
+    spellings = {"true": ("true", "yes", "on"), "false": ("false", "no", "off")}.get(
+        header, (header.casefold(),)
+    )
+
+    def options(columns: list[Column]) -> list[Option]:
+        return [
+            table.option(f"the {role} is in {name(column)}, column {column.position}", **{role: column})
+            for column in columns
+            if role != "covariate"
+        ]
+
     for matches in (
-        lambda column: column.name == name,
+        lambda column: column.name == header,
         lambda column: column.name.casefold() in spellings,
-        lambda column: column.name and headers.words(column.name) == headers.words(name) and "(" not in name,
-        lambda column: str(column.position) == name,
+        lambda column: (
+            column.name and headers.words(column.name) == headers.words(header) and "(" not in header
+        ),
+        lambda column: str(column.position) == header,
     ):
         found = list(filter(matches, table.columns))
         if len(found) == 1:
             return found[0]
         if found:
-            cause = f"several columns are headed {quoted(name)}"
-            raise Refusal(cause, *(({"columns": {role: c.position}}, "for that position") for c in found[:6]))
+            raise Refusal(f"several columns are headed {quoted(header)}", *options(found))
     from difflib import get_close_matches
 
     used = [column for column in table.columns if column.name or column.sample]
-    close = get_close_matches(name, table.header, 1)
+    close = get_close_matches(header, table.header, 1)
     raise Refusal(
-        f"the sidecar names {quoted(name)} as the {role} column, but there is only "
+        f"the sidecar names {quoted(header)} as the {role} column, but there is only "
         + listed((column.label for column in used), 12),
-        *(({"columns": {role: header}}, "if that was meant") for header in close),
+        *options([column for column in used if column.name in close]),
     )
 
 
-class _Cast:
-    def __init__(self, table: Table, given: dict[str, str]) -> None:
-        self.table = table
-        self.roles: Roles = {}
-        self.settled = set(given)
-        for role, name in given.items():
-            if name != "none" or name in table.header:
-                column = _named(table, role, name)
-                if role != "group" and (
-                    other := next((r for r, c in self.roles.items() if c is column), None)
-                ):
+class _RoleFinder:
+    def __init__(self, table: Table, settings: ReadingSettings, roles: Roles) -> None:
+        self.table, self.settings, self.roles = table, settings, roles
+        self.settled = set(settings.columns.named)
+        for role, header in settings.columns.named.items():
+            if header != "none" or header in table.header:
+                column = _named(table, role, header)
+                other = next(
+                    (r for r, c in roles.items() if c is column and not {r, role} & {"group", "mode"}), None
+                )
+                if other:
                     raise Refusal(f"the sidecar names {column.label} as both {other} and {role}. Remove one")
-                self.roles[role] = column
+                roles[role] = column
 
     def free(self, *meanings: str) -> list[Column]:
         """The columns with no part yet, with any of these meanings if some are given."""
         rest = [column for column in self.table.columns if column not in self.roles.values()]
         return [column for column in rest if not meanings or column.meanings.intersection(meanings)]
 
-    def candidates(self, role: str, *meanings: str) -> list[Column]:
+    def eligible(self, role: str, *meanings: str) -> list[Column]:
         if role in self.roles:
             return [self.roles[role]]
         return [] if role in self.settled else self.free(*meanings or [role])
 
-    def choice(self, condition: str, **roles: Column | str) -> Choice:
-        columns: dict[str, Any] = {
-            role: column if isinstance(column, str) else self.table.reference(column)
-            for role, column in roles.items()
-        }
-        return {"columns": columns}, condition
-
-    def take(self, role: str, columns: list[Column]) -> None:
-        if len(columns) > 1:
-            raise self.several(role, columns)
-        if columns:
+    def take(self, role: str, columns: list[Column], *more: Option) -> None:
+        """Give the part to the only candidate, or ask which it is."""
+        if len(columns) == 1:
             self.roles[role] = columns[0]
+        elif columns:
+            if role == "time":
+                options = candidates.times(self.table, [c for c in self.free() if c.numeric])
+            elif role == "status":
+                options = self._statuses(columns)
+            else:
+                options = [self.table.option(f"the {role} is in {name(c)}", **{role: c}) for c in columns]
+            cause = f"the {role} may be in {listed((column.label for column in columns), 4, 'or')}"
+            raise Refusal(cause, *options, *more)
 
-    def several(self, role: str, columns: list[Column], *more: Choice) -> Refusal:
+    def confirm(self, role: str, column: Column, *more: Option) -> Refusal:
+        # A table with counts has no need to repeat its times.
+        time = self.roles.get("time")
+        cost = 3 if role == "count" and time and 3 * len(time.distinct) < len(time.cells) else 0
         return Refusal(
-            f"the {role} may be in {listed((column.label for column in columns), last='or')}",
-            *(self.choice("to use that one", **{role: column}) for column in columns[:6]),
+            f"{column.label} may or may not be {_SENSES[role]}",
+            self.table.option(f"{name(column)} is {_SENSES[role]}", cost, **{role: column}),
             *more,
+            self.table.option(f"{name(column)} is not {_SENSES[role]}", 2, **{role: "none"}),
         )
 
-    def confirm(self, role: str, column: Column, sense: str) -> Refusal:
-        return Refusal(
-            f"{column.label} may or may not be {sense}",
-            self.choice("if it is", **{role: column}),
-            self.choice("if it is not", **{role: "none"}),
-        )
+    def _statuses(self, columns: list[Column]) -> list[Option]:
+        """These columns as the status, and any other that might be."""
+        coded = [
+            c
+            for c in self.free()
+            if c not in columns and "covariate" not in c.meanings and status.is_coded(c)
+        ]
+        return candidates.statuses(self.table, self.roles, columns + coded, "time" in self.settled)
+
+    def find_covariates(self) -> None:
+        for header in self.settings.covariate_kinds:
+            column = _named(self.table, "covariate", header)
+            if part := next(
+                (p for p in ("time", "lower", "upper", "status") if self.roles.get(p) is column), None
+            ):
+                raise Refusal(f"the sidecar names {column.label} as both {part} and a covariate. Remove one")
+            self.roles[labels.COVARIATE + header] = column
+
+    def find_id(self) -> None:
+        if self.settings.repeated and "id" not in self.settled:
+            self.take("id", [c for c in self.free("id") if len(c.distinct) < len(c.cells)])
+            if "id" not in self.roles:
+                raise Refusal(
+                    "the sidecar gives repeated, but no id recurs. Name the column of units as the id"
+                )
 
     def find_group(self) -> None:
-        self.take("group", [column for column in self.candidates("group") if column.sample])
+        self.take("group", [column for column in self.eligible("group") if column.sample])
 
     def find_entry(self) -> None:
         if "entry" not in self.settled:
             found = [column for column in self.free("entry") if column.numeric and not holds_dates(column)]
             if len(found) == 1 and found[0].counts_rows:
-                raise self.confirm("entry", found[0], "the age at which observation began")
+                raise self.confirm("entry", found[0])
             self.take("entry", found)
 
     def find_times(self) -> None:
         self._find_bounds()
         self._find_two_lists()
-        if not self.roles.keys() & {"time", "lower", "upper", "failures", "suspensions"}:
+        if not self.roles.keys() & {"time", "lower", "upper", *life_tables.PARTS}:
             self._find_dates()
         if not self.roles.keys() & {"time", "lower", "upper", "start", "end"}:
             self._find_time()
@@ -129,7 +167,8 @@ class _Cast:
             for column in self.free("start"):
                 alone = set(headers.words(column.name)) <= {"start", "tstart", "time", "age"}
                 if alone and column.numeric and not holds_dates(column):
-                    raise self.confirm("entry", column, "the age at which observation began")
+                    pairs = candidates.pairs(self.table, column, self.roles["time"], (0, 1, 2.5))
+                    raise self.confirm("entry", column, *pairs[1:])
         if {"time", "upper"} <= self.roles.keys() and "lower" not in self.roles:
             self.roles["lower"] = self.roles.pop("time")
         elif {"time", "lower"} <= self.roles.keys() and "upper" not in self.roles:
@@ -153,7 +192,7 @@ class _Cast:
         lower, upper = (
             [
                 c
-                for c in self.candidates(role)
+                for c in self.eligible(role)
                 if not c.dated and (c.numeric or not c.sample or role in self.roles)
             ]
             for role in ("lower", "upper")
@@ -163,11 +202,10 @@ class _Cast:
             upper, timed = timed, []
         if lower and upper:
             if timed and not self.settled & {"lower", "upper"}:
-                bounds = self.choice("for intervals", lower=lower[0], upper=upper[0])
                 raise Refusal(
                     f"the times may be in {timed[0].label}, or between {lower[0].label} and {upper[0].label}",
-                    self.choice("for exact times", time=timed[0]),
-                    bounds,
+                    *candidates.times(self.table, timed),
+                    candidates.pairs(self.table, lower[0], upper[0], (0, 0, -0.5))[2],
                 )
             self.take("lower", lower)
             self.take("upper", upper)
@@ -177,7 +215,7 @@ class _Cast:
         if "status" in self.roles or "start" in self.roles:
             return
         failures, suspensions = (
-            [c for c in self.candidates(role) if c.numeric or not c.sample or role in self.roles]
+            [c for c in self.eligible(role) if c.numeric or not c.sample or role in self.roles]
             for role in ("failures", "suspensions")
         )
         if not failures or not suspensions:
@@ -198,22 +236,26 @@ class _Cast:
         if not named and any(c.numeric and not c.meanings & {"start", "end"} for c in self.free("time")):
             return
         dated = [column for column in self.free() if holds_dates(column)]
-        starts = [c for c in self.candidates("start") if c in dated or "start" in self.roles]
-        ends = [c for c in self.candidates("end") if (c in dated or not c.sample) and c not in starts]
-        ends = self.candidates("end") if "end" in self.roles else [c for c in ends if c.sample] or ends
+        starts = [c for c in self.eligible("start") if c in dated or "start" in self.roles]
+        ends = [c for c in self.eligible("end") if (c in dated or not c.sample) and c not in starts]
+        ends = self.eligible("end") if "end" in self.roles else [c for c in ends if c.sample] or ends
         if len(starts) == len(ends) == 1 and (named or not any(c.numeric for c in self.free(*_TIMES))):
             self.roles |= {"start": starts[0], "end": ends[0]}
         elif len(dated) + len(named) > 1:
-            first = (starts or [column for column in dated if column not in ends] or dated)[0]
-            raise Refusal(
-                "it is not clear from which date to which each life runs",
-                *(
-                    self.choice("for those dates", start=first, end=c)
-                    for c in ends or dated
-                    if c is not first
-                ),
-                *(self.choice("for that duration", time=c) for c in self.free(*_TIMES) if c.numeric),
-            )
+            dates = {column: approximate_dates(column) for column in (dated + starts + ends)[:12]}
+            spans = [
+                self.table.option(
+                    f"each life runs from {name(first)} to {name(last)}",
+                    0.5 + (first not in starts) + (last not in ends) + np.isnan(dates[first]).mean() * 5,
+                    start=first,
+                    end=last,
+                )
+                for first, last in permutations(dates, 2)
+                if (dates[first] > dates[last]).mean() < 0.1
+                and {first, last} >= {self.roles[r] for r in named}
+            ]
+            durations = candidates.times(self.table, [c for c in self.free(*_TIMES) if c.numeric])
+            raise Refusal("it is not clear from which date to which each life runs", *spans, *durations)
 
     def _find_time(self) -> None:
         numeric = [column for column in self.free() if column.numeric]
@@ -232,9 +274,7 @@ class _Cast:
             first, last = starts[0], ends[0]
             raise Refusal(
                 f"{first.label} and {last.label} can be read in three ways",
-                self.choice("if each life is their difference", start=first, end=last),
-                self.choice("if they are ages at the start and end of observation", entry=first, time=last),
-                self.choice("if the event lies between them", lower=first, upper=last),
+                *candidates.pairs(self.table, first, last, (0, 0.2, 0.4)),
             )
         if "entry" in self.roles and not timed:
             timed = ends
@@ -253,24 +293,23 @@ class _Cast:
             timed = unread[:1]  # Its first cell will be reported.
         found = timed or rest or [c for c in numeric if len(self.free()) == 1 or not c.name]
         if not found:
-            columns = [column for column in self.free() if column.sample]
             raise Refusal(
                 "no column holds times. Put the lifetimes in one column, under the header “time”",
-                *(self.choice("if they are in that column", time=c) for c in numeric[:6] or columns[:1]),
+                *candidates.times(self.table, numeric),
             )
-        if len(found) > 1:
-            whole = [self.choice("if every cell is a lifetime", time="all")]
-            if found != [column for column in self.free() if column.sample]:
-                whole = []
-            elif len(found) > 3 and not any(self.table.header):
-                cause = "the numbers may be one list, or a table whose columns have no headers"
-                raise Refusal(cause, *whole, self.choice("to use one column, by its position", time=found[0]))
-            raise self.several("time", found, *whole)
-        self.take("time", found)
+        whole = self.table.option("every cell is a lifetime", 1, time="all")
+        if len(found) < 2 or found != [column for column in self.free() if column.sample]:
+            self.take("time", found)
+        elif len(found) > 3 and not any(self.table.header):
+            cause = "the numbers may be one list, or a table whose columns have no headers"
+            raise Refusal(cause, whole._replace(cost=-0.5), *candidates.times(self.table, found))
+        else:
+            self.take("time", found, whole)
 
-    def find_status(self, declared: bool) -> None:
-        if "status" in self.settled or self.roles.keys() & {"failures", "suspensions"}:
+    def find_status(self) -> None:
+        if "status" in self.settled or self.roles.keys() & life_tables.PARTS:
             return
+        declared = bool(self.settings.event or self.settings.left_censored)
         # Under a header like "death" may stand a date, and under "state" a place or a remark.
         named = [
             c for c in self.free("event", "censored", "status") if not c.dated and not c.meanings & _TIMES
@@ -279,36 +318,61 @@ class _Cast:
         found = named or [column for column in unknown if not column.numeric and status.is_worded(column)]
         if len(found) > 1:
             found = [column for column in found if column.sample] or found
+        if not declared and "count" not in self.roles and self.roles.keys() & {"time", "lower"}:
+            self._find_tallies(found)
+        if not declared and "mode" not in self.settled and self.roles.keys() & {"time", "start"}:
+            modes = [column for column in found or self.free() if labels.holds_modes(column)]
+            if (
+                len(modes) == 1
+                and len(found) <= 1
+                and (found or not any(map(status.is_coded, set(unknown) - {*modes})))
+            ):
+                self.roles["mode"], found = modes[0], []
+        if "mode" in self.roles and not found:
+            self.roles |= {"status": self.roles["mode"]} if declared else {}
+            return
         if not found and "lower" not in self.roles:
-            for column in self.free("failures", "suspensions"):
-                if column.numeric and "time" in self.roles and not status.is_coded(column):
-                    role = "failures" if "failures" in column.meanings else "suspensions"
-                    if role not in self.settled:
-                        raise self.confirm(role, column, f"the number of {role} at each time")
             coded = [c for c in unknown if not c.meanings & {"count"} and status.is_coded(c)]
             if coded and not (declared and len(coded) == 1):
-                raise Refusal(
-                    f"{listed(column.label for column in coded)} may say which times are censored",
-                    *(choice for column in coded[:3] for choice in status.choices(column, self.table)),
-                    self.choice("if every time is an event", status="none"),
-                )
+                cause = f"{listed((column.label for column in coded), 4)} may say which times are censored"
+                raise Refusal(cause, *self._statuses(coded), NO_STATUS)
             found = coded
         if declared and not found:
-            worded = [column for column in self.free() if column.sample and len(column.distinct) <= 10]
+            few = [column for column in self.free() if column.sample and len(column.distinct) <= 10]
             raise Refusal(
                 "the sidecar gives event, but no status column was found. Remove event, or name the column",
-                *(self.choice("to use that one", status=column) for column in worded[:6]),
+                *(self.table.option(f"the status is in {name(column)}", status=column) for column in few),
             )
         self.take("status", found)
         end = self.roles.get("end")
         if end and not found and "end" not in self.settled and "last" in headers.words(end.name):
-            raise Refusal(
-                f"no column says whether the date in {end.label} is an event. Add a status column",
-                self.choice("if every one is", status="none"),
-            )
+            cause = f"no column says whether the date in {end.label} is an event. Add a status column"
+            raise Refusal(cause, Option(NO_STATUS.keys, "every date is an event"))
+
+    def _find_tallies(self, statuses: list[Column]) -> None:
+        """Under "dead" or "failures" may stand numbers of units, and not codes."""
+        columns = [c for c in statuses if life_tables.holds_counts(c) and c.meanings & {"event", "censored"}]
+        time = self.roles.get("time") or self.roles["lower"]
+        if columns and not life_tables.series_of(
+            time.values, np.arange(len(time.cells)), self.table, self.roles
+        ):
+            columns = []
+        columns = [c for c in columns if "status" not in headers.words(c.name)]
+        if not statuses and "time" in self.roles:
+            columns = [
+                c for c in self.free("failures", "suspensions") if c.numeric and not status.is_coded(c)
+            ]
+            columns = [c for c in columns if not c.meanings & self.settled]
+        if columns:
+            column = min(columns, key=lambda each: not each.meanings & {"event", "failures"})
+            cause, options = life_tables.question(self.table, self.roles, self.settings, column)
+            part = "failures" if column.meanings & {"event", "failures"} else "suspensions"
+            others = [Option(keys, text, cost + 3) for keys, text, cost in self._statuses(statuses)]
+            keep = self.table.option("each row is one unit", 3, **{"status" if statuses else part: "none"})
+            raise Refusal(cause, *options, *others[:2], keep)
 
     def find_count(self) -> None:
-        if "count" in self.settled or (self.roles.keys() & {"failures", "suspensions"}):
+        if "count" in self.settled or self.roles.keys() & life_tables.PARTS:
             return
         found = [column for column in self.free("count") if column.numeric]
         doubtful = [
@@ -320,9 +384,9 @@ class _Cast:
             if column.counts_rows and headers.words(column.name) == ["n"] and len(column.cells) > 4:
                 found = [other for other in found if other is not column]
             elif (column.counts_rows and len(column.cells) > 4) or _is_fractional(column):
-                raise self.confirm("count", column, "the number of units in each row")
+                raise self.confirm("count", column)
         if doubtful and not found:
-            raise self.confirm("count", doubtful[0], "the number of units in each row")
+            raise self.confirm("count", doubtful[0])
         self.take("count", found)
 
 

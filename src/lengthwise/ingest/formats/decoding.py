@@ -3,7 +3,9 @@
 import codecs
 import re
 
+from lengthwise.ingest import headers
 from lengthwise.ingest.refusal import Refusal, quoted
+from lengthwise.settings.reading import ReadingSettings
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -34,17 +36,21 @@ _REPLACED = {
 }
 
 
-def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), encoding) or _unmarked(data)
+def decode(data: bytes, settings: ReadingSettings, notes: list[str]) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), settings.encoding) or _unmarked(
+        data
+    )
     try:
         text = data.decode(encoding or "utf-8")
     except LookupError:
-        cause = f"the sidecar's encoding {quoted(encoding or '')} is not known"
-        raise Refusal(cause, ({"encoding": "cp1252"}, "for Windows in Western Europe")) from None
+        raise Refusal(
+            f"the sidecar's encoding {quoted(encoding or '')} is not known. "
+            "Name a code page, such as cp1252 for Windows in Western Europe"
+        ) from None
     except UnicodeError:
         if encoding:
             raise Refusal(f"the text is not valid {encoding}. Save it again as CSV UTF-8") from None
-        text, encoding = _legacy(data)
+        text, encoding = _legacy(data, set(settings.columns.named.values()))
         notes.append(
             f"The file is not valid Unicode and was read as {encoding}. "
             "If a label looks wrong, name the code page with the sidecar key encoding."
@@ -66,7 +72,7 @@ def _unmarked(data: bytes) -> str | None:
     return None
 
 
-def _legacy(data: bytes) -> tuple[str, str]:
+def _legacy(data: bytes, named: set[str]) -> tuple[str, str]:
     """The text, and the name of what it was read as."""
     text = data.decode(errors="surrogateescape")
     stray = re.compile("[\udc80-\udcff]")
@@ -74,17 +80,28 @@ def _legacy(data: bytes) -> tuple[str, str]:
     if wide and 4 * len(stray.findall(wide)) <= len(wide):  # UTF-8, edited once in an older program.
         mended = stray.sub(lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text)
         return mended, "UTF-8 mixed with cp1252"
-    encoding = _code_page(data)
+    encoding = _code_page(data, named)
     return data.decode(encoding, errors="replace"), encoding
 
 
-def _code_page(data: bytes) -> str:
+def _code_page(data: bytes, named: set[str]) -> str:
+    """The likeliest code page, or ASCII where only a header of a few bytes could tell it."""
     # A few accents among ASCII are too little for detection; whole words outside ASCII are enough.
-    if word := re.search(rb"[\x80-\xff]{3}|(?:[\x81-\x9f][\x40-\xfc]){2}", data):
-        from charset_normalizer import from_bytes
+    word = re.search(rb"[\x80-\xff]{3}|(?:[\x81-\x9f][\x40-\xfc]){2}", data)
+    if not word:
+        return "cp1252"
+    lines = data[max(word.start() - 1000, 0) : word.start() + 100_000].splitlines()
+    lines = [line for line in lines if not line.isascii()]
+    for page in _CODE_PAGES:
+        names = (name.strip('" ') for name in re.split(r"[,;|\t]", lines[0][:5000].decode(page, "replace")))
+        if any(
+            not name.isascii() and (name in named or all(map(headers.is_known, name.split())))
+            for name in names
+        ):
+            return page
+    if len(lines) == 1 and sum(byte > 127 for byte in lines[0]) < 16 and data.startswith(lines[0]):
+        return "ascii"
+    from charset_normalizer import from_bytes
 
-        lines = data[max(word.start() - 1000, 0) : word.start() + 100_000].splitlines()
-        text = b" ".join(line for line in lines if not line.isascii())
-        if best := from_bytes(text, cp_isolation=[*_CODE_PAGES, "cp1252"]).best():
-            return best.encoding
-    return "cp1252"
+    best = from_bytes(b" ".join(lines), cp_isolation=[*_CODE_PAGES, "cp1252"]).best()
+    return best.encoding if best else "cp1252"

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from lengthwise.ingest import cells, headers, limits
-from lengthwise.ingest.formats.typed_cells import choose_table, typed_grid
+from lengthwise.ingest.formats.frames import choose_table, typed_grid
 from lengthwise.ingest.refusal import Refusal, listed, quoted, too_large
 from lengthwise.ingest.table import Grid
 

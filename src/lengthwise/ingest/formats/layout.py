@@ -1,33 +1,43 @@
 """Where the table lies in a grid: what stands above it, and which row is its header."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from lengthwise.ingest import cells, headers, limits
-from lengthwise.ingest.formats.non_data_rows import trim
-from lengthwise.ingest.formats.separators import COMMENT
 from lengthwise.ingest.lists import is_list
-from lengthwise.ingest.refusal import Refusal, counted, quoted, rows_named
+from lengthwise.ingest.non_data_rows import trim
+from lengthwise.ingest.refusal import Option, Refusal, counted, quoted, rows_named
 from lengthwise.ingest.table import Grid, Table
 from lengthwise.settings.reading import ReadingSettings
 
 _TOP = 300
 """Rows searched for the header."""
+_ROW_NAMES = Option({"row_names": True}, "the first cell of each row is its name")
 Row = list[str]
 
 
 def find_table(grid: Grid, settings: ReadingSettings, notes: list[str]) -> Table:
+    if settings.missing:
+        missing = np.logical_or.reduce([grid.cells == text for text in settings.missing])
+        grid = replace(grid, cells=np.where(missing, "NA", grid.cells), typed=grid.typed & ~missing)
     used = (grid.cells != "").any(axis=1)
+    used[:1] |= grid.headed
     if not used.any():
         raise Refusal("the file is empty. Put the lifetimes in one column, under a header")
     if blank := int((~used[np.argmax(used) : len(used) - np.argmax(used[::-1])]).sum()):
         notes.append(f"Skipped {counted(blank, 'blank row')}.")
     grid = _upright(grid.take(used), notes)
     top: list[Row] = grid.cells[:_TOP, : limits.MAX_COLUMNS].tolist()
-    named = {str(name).casefold() for name in settings.columns.model_dump(exclude_none=True).values()}
+    named = {name.casefold() for name in settings.columns.named.values()}
     at, start = (0, 1) if grid.headed else _find_header(top, named - {"all", "none"}, grid.quoted_first)
-    if at is not None and grid.separator == "space" and _is_phrase(top[at], grid.take(slice(start, None))):
+    if (
+        at is not None
+        and grid.separator == "space"
+        and not grid.headed
+        and _is_phrase(top[at], grid.take(slice(start, None)))
+    ):
         at = None
     above = start if at is None else at
     titles = tuple(" ".join(filter(None, row)) for row in top[:above])
@@ -36,15 +46,18 @@ def find_table(grid: Grid, settings: ReadingSettings, notes: list[str]) -> Table
     header = [""] * grid.cells.shape[1]
     if at is not None:
         header[: len(top[at])] = [" ".join(name.split()) if "\n" in name else name for name in top[at]]
+        header = [
+            name if name.strip("\ufffd ") else "" for name in header
+        ]  # In a code page that is not known.
         for index, unit in enumerate(top[at + 1] if start == at + 2 else []):
             if unit not in cells.MISSING and unit != header[index]:
                 header[index] = f"{header[index]} ({unit.strip('()[]')})"
-    body = trim(grid.take(slice(start, None)), [] if at is None else top[at], notes)
+    body, totals = trim(grid.take(slice(start, None)), [] if at is None else top[at], notes)
     if not len(body):
         raise Refusal("the file holds no times. Put the lifetimes in one column, under a header")
     if at is not None:
-        header = _aligned(header, int(grid.widths[at]), body, notes)
-    return Table(header, body, titles)
+        header = _aligned(header, int(grid.widths[at]), body, settings, notes)
+    return Table(header, body, titles, totals)
 
 
 def _upright(grid: Grid, notes: list[str]) -> Grid:
@@ -124,7 +137,7 @@ def _find_header(top: list[Row], named: set[str], row_names: bool) -> tuple[int 
     if len(cells.filled(row)) == 1 and _heads_a_grid(row, below, named, row_names):
         return None, start
     units = top[at + 1] if at + 1 < start else []
-    if any(headers.is_unit(cell) or re.match(r"[(\[]\D", cell) for cell in units):
+    if any(headers.is_unit(cell) or re.match(r"[(\[]\D", cell) for cell in cells.filled(units)):
         return at, at + 2
     # Rows between the header and the first sound row are data, so that their faults get reported.
     return at, next((i for i in range(at + 1, start) if len(cells.filled(top[i])) >= min(width, 2)), start)
@@ -141,7 +154,7 @@ def _is_phrase(row: Row, body: Grid) -> bool:
 def _is_comment(row: Row) -> bool:
     first = next(filter(None, row), "")
     heads_numbers = first == "#" and any(map(headers.is_known, row)) and len(cells.filled(row)) < 20
-    return bool(COMMENT.match(first)) and not heads_numbers
+    return bool(cells.COMMENT.match(first)) and not heads_numbers
 
 
 def _is_rule(row: Row) -> bool:
@@ -158,8 +171,15 @@ def _is_numbered_header(top: list[Row], named: set[str]) -> bool:
 
 def _is_no_header(row: Row, below: list[Row], numeric: list[bool]) -> bool:
     """A title in pieces, or a row of data that repeats words found further down."""
-    if any(cell and cell in column for cell, *column in zip(row, *below, strict=True)):
-        return not any(other == row for other in below)
+    # In a column of numbers or of recurring labels, a header is the odd one out.
+    repeats = odd = 0
+    for is_numeric, (cell, *column) in zip(numeric, zip(row, *below, strict=True), strict=True):
+        repeats += bool(cell) and cell in column
+        odd += (
+            cells.is_text(cell) and cell not in column and (is_numeric or 2 * len(set(column)) <= len(column))
+        )
+    if repeats:
+        return odd <= repeats and not any(other == row for other in below)
     width = max((len(cells.filled(other)) for other in below[:20]), default=0)
     return len(cells.filled(row)) > width + 2 and not any(map(headers.meanings, row[:1])) and sum(numeric) > 1
 
@@ -179,14 +199,14 @@ def _heads_a_grid(row: Row, below: list[Row], named: set[str], row_names: bool) 
     return len(full) > 1 and not (worded and headers.is_known(name))
 
 
-def _aligned(header: Row, width: int, body: Grid, notes: list[str]) -> Row:
+def _aligned(header: Row, width: int, body: Grid, settings: ReadingSettings, notes: list[str]) -> Row:
     """Refuse rows whose cells cannot be matched to the header, after allowing for R's row names."""
     if body.separator is None:
         return header
-    first = body.cells[:1000, 0].tolist()
-    labels = len(set(first)) == len(first) and (body.quoted_first or all(map(cells.is_text, first)))
     one_more = (body.widths == width + 1).all() and (body.cells[:, width] != "").any()
-    if one_more and (labels or cells.counts_rows(first)):
+    if one_more and (
+        _has_row_names(header, body, settings) if settings.row_names is None else settings.row_names
+    ):
         notes.append("The first column has no header and was taken for row names.")
         return ["", *header[:-1]]
     if body.separator not in ("comma", "space"):
@@ -206,6 +226,37 @@ def _aligned(header: Row, width: int, body: Grid, notes: list[str]) -> Row:
         else:
             remedy = "Put quotes around cells that hold a comma, or give every column a header"
         raise Refusal(
-            f"row {body.rows[index]} has {counted(size, 'cell')}, but the header has {width}. {remedy}"
+            f"row {body.rows[index]} has {counted(size, 'cell')}, but the header has {width}. {remedy}",
+            *[_ROW_NAMES] * bool(one_more),
         )
     return header
+
+
+def _has_row_names(header: Row, body: Grid, settings: ReadingSettings) -> bool:
+    """Where each row has one cell more than the header: whether the first is the one with no header."""
+    columns = body.cells[:1000].T.tolist()
+    first = columns[0]
+    if len(set(first)) < len(first):
+        return False
+    if body.quoted_first or all(map(cells.is_text, first)) or cells.counts_rows(first):
+        return True
+    if not all(map(str.isdecimal, first)):
+        return False
+
+    def fit(shift: int) -> int:
+        """How many headers of times and statuses stand over cells of their kind."""
+        total = 0
+        for name, column in zip(header, columns[shift:], strict=False):
+            meanings, few = headers.meanings(name), len(set(column)) <= 2
+            total += "time" in meanings and cells.mostly_values(column) and not few
+            total += bool(meanings & {"event", "censored", "status"}) and few
+        return total
+
+    cause = f"row {body.rows[0]} has {body.widths[0]} cells, but the header has {body.widths[0] - 1}"
+    if body.separator == "comma" and not any("." in cell for column in columns for cell in column):
+        if fit(1) > fit(0) and all(map(str.isdecimal, columns[1])):
+            raise Refusal(f"{cause}. If a decimal comma split a number, save with semicolons", _ROW_NAMES)
+        return fit(1) > fit(0)
+    if fit(0) == fit(1) and not settings.columns.named:
+        raise Refusal(cause, _ROW_NAMES, Option({"row_names": False}, "the last column has no header", 1))
+    return fit(1) >= fit(0)

@@ -1,4 +1,4 @@
-"""Which character separates the cells of a text file."""
+"""What separates the cells of text that is not regular: typed by hand, pasted, or a single column."""
 
 import csv
 import re
@@ -7,12 +7,11 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 
 from lengthwise.ingest import cells, headers
-from lengthwise.ingest.refusal import Choice, Refusal, quoted
+from lengthwise.ingest.refusal import Option, Refusal, quoted
 from lengthwise.settings.reading import ReadingSettings
 
 CHARACTERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ","}
-COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A|##+$)|//|%|```)")
-_WORD = re.compile(r'"([^"]*)"|(\S+(?: +[(\[][^)\]]*[)\]]| \d\d?:\d\d\S*| [+*](?!\S))?)')
+_WORD = re.compile(r'"([^"]*)"(?!,?\S)|(\S+(?: +[(\[][^)\]]*[)\]]| \d\d?:\d\d\S*| [+*](?!\S))?)')
 _WIDE_GAP = re.compile(r"\s{2,}|\t")
 
 
@@ -66,9 +65,7 @@ class _Trial:
 
 def find_separator(lines: list[str], settings: ReadingSettings) -> str:
     """Decide from the file's first lines. A comma may also be a decimal mark, and a space group thousands."""
-    if settings.separator:
-        return settings.separator
-    lines = [line for line in lines if not COMMENT.match(line)] or lines
+    lines = [line for line in lines if not cells.COMMENT.match(line)] or lines
     trials = {name: _Trial(lines, name) for name in [*CHARACTERS, "space", "none"]}
     enough = 0.5 * max(len(trial.valued) for trial in trials.values())
     comma, space, whole = trials["comma"], trials["space"], trials["none"]
@@ -132,12 +129,12 @@ def _one_column_or_more(lines: list[str], trials: dict[str, _Trial], settings: R
             return "none"
         raise Refusal(
             f"{quoted(spaced[0])} may be one number or several",
-            ({"separator": "none"}, "if it is one"),
-            ({"separator": "space"}, "if spaces separate values"),
+            Option({"separator": "none"}, f"{quoted(spaced[0])} is one number"),
+            Option({"separator": "space"}, "spaces separate values"),
         )
     if settings.decimal == "comma":
         return "none"
-    named = settings.columns.model_dump(exclude_none=True)
+    named = settings.columns.named
     time = named.pop("time", "1")
     if set(named.values()) - {"none"} or (time.isdecimal() and time != "1"):
         return "comma"
@@ -153,8 +150,8 @@ def _one_column_or_more(lines: list[str], trials: dict[str, _Trial], settings: R
 
 
 def _comma_in_doubt(example: str, otherwise: str) -> Refusal:
-    choices: list[Choice] = [
-        ({"separator": otherwise}, "if it is one number"),
-        ({"separator": "comma"}, "if commas separate values"),
-    ]
-    return Refusal(f"{quoted(example)} may be one number or several", *choices)
+    return Refusal(
+        f"{quoted(example)} may be one number or several",
+        Option({"separator": otherwise}, f"{quoted(example)} is one number"),
+        Option({"separator": "comma"}, "commas separate values"),
+    )

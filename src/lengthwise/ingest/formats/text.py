@@ -9,7 +9,8 @@ from itertools import chain, islice
 import numpy as np
 
 from lengthwise.ingest import cells, headers, limits
-from lengthwise.ingest.formats.separators import CHARACTERS, COMMENT, find_separator, split, usual_width
+from lengthwise.ingest.formats.dialects import DELIMITERS, Dialect, regular_dialect
+from lengthwise.ingest.formats.separators import CHARACTERS, find_separator, split, usual_width
 from lengthwise.ingest.refusal import Refusal, quoted, too_large
 from lengthwise.ingest.table import TEXT, Grid, Integers, Strings, strings
 from lengthwise.settings.reading import ReadingSettings
@@ -28,15 +29,16 @@ def read_text(text: str, settings: ReadingSettings, notes: list[str]) -> Grid:
         text = "\n" * lead.count("\n") + text[len(lead) :]
     try:
         first = list(islice((line[:5000] for line in _lines(text) if line.strip()), 300))
+        given: str | None = settings.separator
         if declared := _DECLARED.match(text):
-            separator: str = settings.separator or next(k for k, v in CHARACTERS.items() if v == declared[1])
+            given = given or next(name for name, mark in CHARACTERS.items() if mark == declared[1])
             text = text[declared.end() :]
-        else:
-            separator = find_separator(first, settings)
+        dialect = regular_dialect(text, given) or Dialect(given or find_separator(first, settings))
+        separator = dialect.separator
         if text.count(CHARACTERS.get(separator, "\n")) > limits.MAX_CELLS:
             raise too_large("the file", limits.MAX_CELLS, "cells")
         width = usual_width(first) if separator == "space" else 0
-        table, widths = _gather(_batches(_uncommented(text, separator), separator, width), height)
+        table, widths = _gather(_batches(_uncommented(text, separator), dialect, width), height)
     except csv.Error:
         raise Refusal(
             "a cell is too long to be data. Look for a quotation mark that is never closed"
@@ -51,7 +53,11 @@ def read_text(text: str, settings: ReadingSettings, notes: list[str]) -> Grid:
         widths=widths,
         typed=np.broadcast_to(False, table.shape),
         separator=separator,
-        quoted_first=all(line.startswith('"') for line in first),
+        quoted_first=all(
+            line.startswith(dialect.quote)
+            for line in first[dialect.headed :][: 2 if dialect.headed else None]
+        ),
+        headed=dialect.headed,
     )
 
 
@@ -84,7 +90,7 @@ def _uncommented(text: str, separator: str) -> str:
     top, size = [], 0
     for line in _lines(text):
         size += len(line)
-        comment = COMMENT.match(line)
+        comment = cells.COMMENT.match(line)
         top.append(line.replace('"', "'") if comment and line.count('"') % 2 else line)
         if line.strip() and not comment:
             break
@@ -96,15 +102,16 @@ def _uncommented(text: str, separator: str) -> str:
     return text if len(top) < 2 else "".join(top) + text[size:]
 
 
-def _batches(text: str, separator: str, width: int) -> Iterator[tuple[Strings, list[int] | int]]:
+def _batches(text: str, dialect: Dialect, width: int) -> Iterator[tuple[Strings, list[int] | int]]:
     """Some rows at a time, with the number of cells that each had."""
-    plain = '"' not in text and separator != "space"
+    separator = dialect.separator
+    plain = dialect.quote not in text and separator != "space" and not dialect.escape
     done = 0
     for block in _blocks(text) if plain else [text]:
         if plain and (even := _even(block, CHARACTERS.get(separator, "\0"))) is not None:
             yield even, even.shape[1]
             continue
-        rows = split(_lines(block), separator, width)
+        rows = dialect.rows(_lines(block), width)
         # Small batches die young, before the garbage collector has to walk them.
         while batch := list(islice(rows, 500)):
             sizes = list(map(len, batch))
@@ -149,7 +156,7 @@ def _check_quotes(batch: list[list[str]], done: int, separator: str) -> None:
     for number, row in enumerate(batch, done + 1):
         for position, cell in enumerate(row, 1):
             for line in cell.split("\n")[1:]:
-                inside = [piece.strip() for piece in line.split(CHARACTERS[separator])]
+                inside = [piece.strip() for piece in line.split(DELIMITERS[separator])]
                 if len(inside) >= len(row) and any(map(cells.is_value, inside)):
                     raise Refusal(
                         f"row {number}, column {position}: a quotation mark opens here and swallows the rows "

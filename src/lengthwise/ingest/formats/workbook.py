@@ -1,21 +1,18 @@
 """One sheet of an Excel or OpenDocument workbook to a grid."""
 
 import io
-import re
-import zipfile
-import zlib
+from collections import defaultdict
+from typing import Any
 
 import numpy as np
-from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from lengthwise.ingest import cells, headers, limits
-from lengthwise.ingest.formats.typed_cells import choose_table, typed_grid
-from lengthwise.ingest.refusal import Refusal, listed, quoted, too_large
+from lengthwise.ingest import cells, headers
+from lengthwise.ingest.formats.frames import choose_table, typed_grid
+from lengthwise.ingest.formats.workbook_xml import Merge, prepared
+from lengthwise.ingest.refusal import Refusal, listed, quoted
 from lengthwise.ingest.table import Grid
 
-_XLSX_CELL = re.compile(rb"""<(?:\w+:)?c\s[^>]*?\br=["']([A-Z]{1,3})(\d{1,9})["'][^>]*(?<!/)>""")
-_ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)((?:\s[^>]*)?)/?>")
-_ODS_REPEAT = re.compile(rb"""-repeated=["'](\d{1,12})""")
 _DAMAGED = (
     "the workbook cannot be opened; it may be damaged or need a password. Save it again as .xlsx or CSV"
 )
@@ -23,8 +20,8 @@ _DAMAGED = (
 
 def read_workbook(data: bytes, sheet: str | None, notes: list[str]) -> Grid:
     try:
-        if data.startswith(b"PK"):
-            _check_size(data)
+        zipped = data.startswith(b"PK")
+        data, ods_merges = prepared(data) if zipped else (data, [])
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = [entry for entry in book.sheets_metadata if entry.typ == SheetTypeEnum.WorkSheet]
         every = [entry.name for entry in sheets]
@@ -34,25 +31,17 @@ def read_workbook(data: bytes, sheet: str | None, notes: list[str]) -> Grid:
         name = choose_table(sheet, every, visible, "sheet")
         chosen = book.get_sheet_by_name(name)
         rows = chosen.to_python(skip_empty_area=False)
-        ranges = chosen.merged_cell_ranges or []
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, ValueError):
-        raise Refusal(_DAMAGED) from None
-    except BaseException as error:
-        if type(error).__name__ == "PanicException":  # How a fault in the Rust reader arrives.
-            raise Refusal(_DAMAGED) from None
+        merges = ods_merges[every.index(name)] if ods_merges else chosen.merged_cell_ranges or []
+        if not zipped:
+            _show_xls_errors(data, name, rows)
+    except (Refusal, KeyboardInterrupt):
         raise
+    except BaseException:  # A fault in the Rust reader arrives as a PanicException, which is no Exception.
+        raise Refusal(_DAMAGED) from None
     if len(every) > 1:
         others = listed(quoted(other) for other in every if other != name)
         notes.append(f"Sheet {quoted(name)} was read, and not {others}.")
-    # A label merged down several rows belongs to each of them.
-    merged = [
-        ((top, left), bottom) for (top, left), (bottom, _) in ranges if top < bottom and top < len(rows)
-    ]
-    for (top, left), bottom in merged:
-        for row in rows[top + 1 : bottom + 1]:
-            if left < len(row):
-                row[left] = rows[top][left]
-    if merged:
+    if _fill_merged(rows, merges):
         notes.append("A cell merged over several rows was read in each of them.")
     return typed_grid(rows, np.arange(1, len(rows) + 1))
 
@@ -67,40 +56,40 @@ def _holds_data(sheet: CalamineSheet) -> bool:
     )
 
 
-def _check_size(data: bytes) -> None:
-    """The reader fills a rectangle up to the last cell, so a tiny file can ask for any amount of memory."""
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        members = archive.infolist()
-        if sum(member.file_size for member in members) > limits.MAX_BYTES:
-            raise too_large("the unpacked workbook", limits.MAX_BYTES // 10**6, "MB")
-        for member in members:
-            with archive.open(member) as stream:
-                content = stream.read(member.file_size)
-            area = _ods_area(content) if member.filename == "content.xml" else _xlsx_area(content)
-            if area > limits.MAX_SHEET_CELLS:
-                raise too_large("a sheet, from A1 to its last filled cell,", limits.MAX_SHEET_CELLS, "cells")
+def _fill_merged(rows: list[list[Any]], merges: list[Merge]) -> bool:
+    """Give a merged cell to each record that it spans, and say whether any needed it.
+
+    Several rows are several records only if some column has a cell of its own in each of them.
+    Otherwise they are one record, drawn tall.
+    """
+    spans = defaultdict(list)
+    for (top, left), (bottom, _) in merges:
+        if top < min(bottom, len(rows) - 1) and left < len(rows[top]):
+            spans[top, bottom].append(left)
+    filled = []
+    for (top, bottom), columns in spans.items():
+        own = [row for row in rows[top + 1 : bottom + 1] if any(cell != "" for cell in row)]
+        beside = [place for place, cell in enumerate(rows[top]) if cell != "" and place not in columns]
+        records = [row for row in own if any(row[place] != "" for place in beside)]
+        filled += [(row, left, rows[top][left]) for row in records for left in columns]
+    for row, left, cell in filled:
+        row[left] = cell
+    return bool(filled)
 
 
-def _xlsx_area(xml: bytes) -> int:
-    height, letters = 0, set()
-    for cell in _XLSX_CELL.finditer(xml):
-        letters.add(cell[1])
-        height = max(height, int(cell[2]))
-    widths = (sum((code - 64) * 26**place for place, code in enumerate(name[::-1])) for name in letters)
-    return height * max(widths, default=0)
+def _show_xls_errors(data: bytes, name: str, rows: list[list[Any]]) -> None:
+    """Put #REF! and its like in their cells, which python-calamine leaves empty."""
+    if not any("" in row for row in rows):
+        return
+    import xlrd
 
-
-def _ods_area(xml: bytes) -> int:
-    """Of all sheets together, which this format loads at once."""
-    area = row = column = height = width = 0
-    for tag in _ODS_TAG.finditer(xml):
-        repeat = int(found[1]) if (found := _ODS_REPEAT.search(tag[2])) else 1
-        if tag[1] == b"table":
-            area, row, height, width = area + height * width, 0, 0, 0
-        elif tag[1] == b"table-row":
-            row, column = row + repeat, 0
-        else:
-            column += repeat
-            if b"value" in tag[2]:
-                height, width = row, max(width, column)
-    return area + height * width
+    try:
+        sheet = xlrd.open_workbook(file_contents=data, on_demand=True, logfile=io.StringIO()).sheet_by_name(
+            name
+        )
+    except (xlrd.XLRDError, xlrd.compdoc.CompDocError):  # It is stricter about files that old programs wrote.
+        return
+    for down, row in enumerate(rows[: sheet.nrows]):
+        for across, kind in enumerate(sheet.row_types(down)[: len(row)]):
+            if kind == xlrd.XL_CELL_ERROR:
+                row[across] = xlrd.error_text_from_code[sheet.cell_value(down, across)]

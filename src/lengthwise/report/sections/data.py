@@ -5,9 +5,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from lengthwise.report import cells, findings
-from lengthwise.report.document import Block, Bullets, Code, Facts, Heading, Paragraph, Table, Text
+from lengthwise.report.document import Block, Bullets, Cell, Code, Facts, Heading, Paragraph, Table, Text
 from lengthwise.report.sections import left_out
 from lengthwise.results import Results
+from lengthwise.results.data import Preview
 
 
 def data(results: Results) -> list[Block]:
@@ -18,6 +19,8 @@ def data(results: Results) -> list[Block]:
     blocks: list[Block] = [Facts(facts)]
     if notes := results.data.notes or [results.data.reading] * bool(results.data.reading):
         blocks += [Heading("How the file was read"), Bullets(notes)]
+    if results.data.preview:
+        blocks.append(_preview(results.data.preview))
     if results.nonparametric and (s := results.nonparametric.summary):
         blocks.append(
             Table(
@@ -30,6 +33,22 @@ def data(results: Results) -> list[Block]:
             )
         )
     return blocks + left_out(results, "data")
+
+
+def _preview(preview: Preview) -> Table:
+    columns = preview.columns
+    parts = [
+        Cell(c.part or "not used", strong=bool(c.part), tone="plain" if c.part else "muted") for c in columns
+    ]
+    rows = zip(map(str, preview.rows), *(column.cells for column in columns), strict=True)
+    return Table(
+        "first-rows",
+        "The first rows of the file, and the part that each column plays.",
+        ["Row", *(column.header for column in columns)],
+        [["Part", *parts], *rows],
+        [f"Unused columns that are not shown: {preview.more_columns:,}."] * bool(preview.more_columns),
+        prose=range(len(columns) + 1),
+    )
 
 
 def _flat(settings: Mapping[str, Any], prefix: str = "") -> Iterator[list[str]]:
@@ -50,6 +69,13 @@ def provenance(results: Results) -> list[Block]:
     made = results.provenance
     if made is None:
         return [Facts(facts)]
+    settings = dict(made.settings)
+    credits = [(key, settings.pop(key, None)) for key in ("authors", "licence", "identifier")]
+    facts[:0] = [
+        (key.title(), value if isinstance(value, str) else "; ".join(value))
+        for key, value in credits
+        if value
+    ]
     facts += [
         ("Software", f"lengthwise {made.version}"),
         ("Source SHA-256", [Code(made.source_sha256)]),
@@ -62,7 +88,7 @@ def provenance(results: Results) -> list[Block]:
             "settings",
             "The effective settings. Those not listed were not set.",
             ["Setting", "Value"],
-            list(_flat(made.settings)),
+            list(_flat(settings)),
             prose=(0, 1),
         ),
     ]

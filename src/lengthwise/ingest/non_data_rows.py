@@ -5,7 +5,6 @@ import re
 import numpy as np
 
 from lengthwise.ingest import cells, limits
-from lengthwise.ingest.formats.separators import COMMENT
 from lengthwise.ingest.refusal import quoted, rows_named
 from lengthwise.ingest.table import Column, Grid
 from lengthwise.sample import Array, Mask
@@ -15,6 +14,9 @@ _SUMMARY = re.compile(
     r"somme|totale|promedio|media|suma|итого|合計|合计|平均)"
     r"(?: \w+){0,3}\.?(?: ?\(.*\))? ?[:=]?(?: ?[\d.,]+)?",
     re.IGNORECASE,
+)
+_TOTAL = re.compile(
+    r"(?:grand )?(?:total[es]?|sum(?:me|a)?|somme|gesamt|итого|合計|合计) ?[:=]?", re.IGNORECASE
 )
 _STATISTIC = re.compile(
     r"(?:n|count|min(?:imum)?|max(?:imum)?|range|shape|scale|beta|eta|"
@@ -27,7 +29,9 @@ _FOOTNOTE = re.compile(
 )
 
 
-def trim(body: Grid, header: list[str], notes: list[str]) -> Grid:
+def trim(body: Grid, header: list[str], notes: list[str]) -> tuple[Grid, list[str]]:
+    """The rows of data, and the cells of the row at the foot that is called the total, if any is."""
+    totals: list[str] = []
     for find, what in (
         (_comments, "comments or ruled lines"),
         (lambda grid: _repeats(grid, header), "the header again"),
@@ -37,8 +41,11 @@ def trim(body: Grid, header: list[str], notes: list[str]) -> Grid:
         if len(body) and (found := find(body)).any():
             text = " ".join(filter(None, body.cells[np.argmax(found), :50].tolist()))
             notes.append(f"Skipped {rows_named(body.rows[found].tolist())} as {what}: {quoted(text)}.")
+            if find is _foot:
+                rows = (_row(body, index) for index in np.flatnonzero(found).tolist())
+                totals = next((row for row in rows if _TOTAL.fullmatch(_label(row))), [])
             body = body.take(~found)
-    return body
+    return body, totals
 
 
 def _row(body: Grid, index: int) -> list[str]:
@@ -52,8 +59,9 @@ def _comments(body: Grid) -> Mask:
     suspects = np.flatnonzero((first < "0") | np.strings.startswith(first, "==") | (first == "```"))
     labelled = not cells.mostly_values(cell for cell in first[:200].tolist() if not cell.startswith("# "))
     for index, cell in zip(suspects.tolist(), first[suspects].tolist(), strict=True):
-        if COMMENT.match(cell):  # In a column of labels, #12 is a label.
-            found[index] = not (labelled and re.match(r"#\w", cell) and body.cells[index, 1:].any())
+        if cells.COMMENT.match(cell):  # In a column of labels, #12 is a label; so is any quoted cell.
+            label = body.quoted_first or (labelled and re.match(r"[#%]\w", cell))
+            found[index] = not (label and body.cells[index, 1:].any())
         elif cell.startswith(("---", "==")) or (not cell and body.separator == "bar"):
             found[index] = bool(re.fullmatch(r"[-=:+| ]{4,}", "".join(_row(body, index))))
     return found
@@ -86,6 +94,8 @@ def _foot(body: Grid) -> Mask:
     rows = {index: _row(body, index) for index in range(first, len(body))}
     start = len(body)
     while start - 1 > first and (_label(rows[start - 1]) or _is_words(rows[start - 1])):
+        if _is_like_data(body, start - 1):
+            break
         start -= 1
     for index in range(start, len(body)):
         row, label = rows[index], _label(rows[index])
@@ -106,6 +116,22 @@ def _foot(body: Grid) -> Mask:
             valued = any(map(cells.is_value, row))
             found[index] = bool(_FOOTNOTE.match(present[0])) or (not valued and (apart or alone))
     return found
+
+
+def _is_like_data(body: Grid, index: int) -> bool:
+    """A row that only its label sets apart, such as "Total knee" or "Source B" in a column of labels."""
+    row, above = _row(body, index), _row(body, index - 1)
+    alike = all(
+        cells.is_value(cell) == cells.is_value(other) and cells.is_text(cell) == cells.is_text(other)
+        for cell, other in zip(row, above, strict=True)
+    )
+    if not alike or body.rows[index] > body.rows[index - 1] + 1 or not any(map(cells.is_value, row)):
+        return False
+    if _label(above) or _adds_up(body, index, slice(index)):
+        return False
+    numbered = row[0].isdecimal() and above[0].isdecimal() and int(row[0][:18]) == int(above[0][:18]) + 1
+    label = _label(row)
+    return numbered or not label or (" " in label and len(cells.filled(row)) > 2 and label[-1].isalnum())
 
 
 def _is_words(row: list[str]) -> bool:

@@ -1,21 +1,18 @@
-"""From times as they were recorded to a Sample: missing values, zeros, rounding, entry and groups."""
-
-from unicodedata import normalize
+"""From times as they were recorded to a Sample: missing values, zeros, rounding and entry."""
 
 import numpy as np
 
-from lengthwise.ingest import limits
+from lengthwise.ingest.columns import labels
 from lengthwise.ingest.columns.lives import Lives
-from lengthwise.ingest.columns.roles import Roles
-from lengthwise.ingest.refusal import Refusal, counted, quoted, rows_named
-from lengthwise.ingest.table import Column, Integers, Strings
+from lengthwise.ingest.refusal import Option, Refusal, counted, rows_named
+from lengthwise.ingest.table import Roles, Table
 from lengthwise.sample import Array, Mask, Sample
 from lengthwise.settings.reading import Below, ReadingSettings, Rounding
 
-_NO_GROUP = "(no group)"
 
-
-def to_sample(lives: Lives, roles: Roles, settings: ReadingSettings, notes: list[str]) -> tuple[Sample, int]:
+def to_sample(
+    lives: Lives, table: Table, roles: Roles, settings: ReadingSettings, notes: list[str]
+) -> tuple[Sample, int]:
     """The sample, and how many rows with units in them were left out."""
     lower, upper, count, entry = lives.lower, lives.upper, lives.count, lives.entry
 
@@ -63,14 +60,14 @@ def to_sample(lives: Lives, roles: Roles, settings: ReadingSettings, notes: list
         raise Refusal(
             f"{place(zero)}: an event at time 0 has no likelihood. It may mean a life too short to record, "
             "or a unit that never worked",
-            ({"zero_times": {"below": step}}, "if such lives were shorter than that"),
-            ({"zero_times": "drop"}, "to leave them out"),
+            Option({"zero_times": {"below": step}}, f"a time of 0 is a life shorter than {step:g}"),
+            Option({"zero_times": "drop"}, "events at time 0 are left out", 2.5),
         )
     if entry is not None and (instant := keep & (upper == entry)).any():
         raise Refusal(
             f"{place(instant)}: the event comes at the very age of entry, so the unit was never at risk. "
             "Correct the row",
-            ({"rounding": step}, "if times were rounded to that step"),
+            Option({"rounding": step}, f"times were rounded to the nearest {step:g}"),
         )
     note(
         keep & (lower == 0) & np.isinf(upper), "Kept {} censored at time 0; such units do not affect the fit"
@@ -78,9 +75,18 @@ def to_sample(lives: Lives, roles: Roles, settings: ReadingSettings, notes: list
     if not keep.any():
         raise Refusal(f"{lives.source.label} holds no usable time. Put the lifetimes in it")
 
-    group = _labels(roles["group"], lives.index[keep], notes) if "group" in roles else None
-    kept = [None if values is None else values[keep] for values in (count, entry)]
-    return Sample(lower[keep], upper[keep], kept[0], kept[1], group), int(missing.sum())
+    index, lower, upper = lives.index[keep], lower[keep], upper[keep]
+    sample = Sample(
+        lower,
+        upper,
+        None if count is None else count[keep],
+        None if entry is None else entry[keep],
+        labels.read_groups(roles["group"], index, notes) if "group" in roles else None,
+        covariates=labels.read_covariates(table, roles, index, settings, notes),
+        mode=labels.read_modes(roles["mode"], index, np.isfinite(upper), notes) if "mode" in roles else None,
+        id=roles["id"].take(index).cells if "id" in roles else None,
+    )
+    return sample, int(missing.sum())
 
 
 def _step(times: Array) -> float:
@@ -110,28 +116,3 @@ def _unrounded(
         np.where(exact, np.maximum((steps - before) * step, 0.0), lower),
         np.where(exact, (steps + (1 - before)) * step, upper),
     )
-
-
-def _labels(column: Column, index: Integers, notes: list[str]) -> Strings:
-    labels = column.cells if np.array_equal(index, np.arange(len(column.cells))) else column.cells[index]
-    # Labels that look the same are the same: an accent has two encodings, and a space several.
-    looks: dict[str, str] = {}
-    for label in dict.fromkeys(labels.tolist()):
-        first = looks.setdefault(" ".join(normalize("NFC", label).replace("\0", "").split()), label)
-        if first != label and len(looks) <= limits.MAX_GROUPS:
-            labels = np.where(labels == label, first, labels)
-    distinct = set(looks.values())
-    if len(distinct) > limits.MAX_GROUPS:
-        raise Refusal(
-            f"{column.label} has {len(distinct):,} groups, over the limit of {limits.MAX_GROUPS}",
-            ({"columns": {"group": "none"}}, "to analyse all rows together"),
-        )
-    spellings: dict[str, str] = {}
-    for label in sorted(distinct):
-        if (other := spellings.setdefault(label.casefold(), label)) != label:
-            notes.append(f"Groups {quoted(other)} and {quoted(label)} differ only in case.")
-    if "" in distinct:
-        empty = labels == ""
-        notes.append(f"The group {quoted(_NO_GROUP)} holds {counted(int(empty.sum()), 'row')} with no label.")
-        return np.where(empty, _NO_GROUP, labels)
-    return labels

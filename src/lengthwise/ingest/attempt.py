@@ -1,0 +1,113 @@
+"""One attempt to read a table under given settings: the stages in order, and what each leaves behind."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from lengthwise.ingest.columns import doubts, labels
+from lengthwise.ingest.columns.leftovers import Rows
+from lengthwise.ingest.columns.lives import LifeReader, Lives
+from lengthwise.ingest.columns.roles import assign_roles
+from lengthwise.ingest.recording import to_sample
+from lengthwise.ingest.refusal import Finding, Inferred, Option, Refusal
+from lengthwise.ingest.table import Roles, Table
+from lengthwise.sample import Sample
+from lengthwise.settings.reading import Columns, ReadingSettings
+
+Keys = dict[str, Any]
+"""Sidecar settings, as they are written."""
+_TIMES = {"time", "lower", "upper", "start", "end"}
+_PARTS = sorted(Columns.model_fields, key=lambda part: part not in _TIMES)
+_SHARED = {"group", "mode"}
+"""The parts that a column may play beside another."""
+
+
+@dataclass(frozen=True)
+class Attempt:
+    keys: Keys
+    """The settings, with any that the cells proved."""
+    table: Table
+    roles: Roles
+    lives: Lives
+    rows: Rows
+    findings: list[Finding]
+    sample: Sample
+    skipped: int
+    notes: list[str]
+
+
+def attempt(table: Table, keys: Keys, ask: bool) -> Attempt:
+    """Read the table or raise a Refusal. With `ask` false, a finding never stops the reading."""
+    settings = ReadingSettings.model_validate(keys)
+    roles: Roles = {}
+    notes: list[str] = []
+
+    def whole(option: Option) -> Option:
+        """An option about one column also names the others, which would otherwise be sought afresh."""
+        if "columns" not in option.keys:
+            return option
+        return option._replace(keys=merged({"columns": named(table, roles)}, option.keys))
+
+    try:
+        assign_roles(table, settings, roles)
+        lives = LifeReader(table, roles, settings, notes).read()
+        rows = doubts.rows_of(lives, table, roles, settings)
+        if (
+            "mode" not in rows.settled
+            and lives.source.positions is None
+            and (modes := labels.find_modes(table, roles, rows.event, rows.index))
+        ):
+            roles["mode"] = modes
+            rows = doubts.rows_of(lives, table, roles, settings)
+        findings = doubts.examine(lives, rows, settings)
+        if ask and (asked := [finding for finding in findings if finding.level == "ask"]):
+            options = [o for finding in asked if finding.keep == asked[0].keep for o in finding.options]
+            raise Refusal(asked[0].text, *options, *filter(None, [asked[0].keep]))
+        # An id that nobody named only labels the rows, so it is found last and no option names it.
+        shown = dict(roles)
+        if "id" not in rows.settled and rows.unused and (ids := labels.find_id(table, roles)):
+            shown["id"] = ids
+            notes.append(f"The units are named by {ids.label}.")
+        sample, skipped = to_sample(lives, table, shown, settings, notes)
+    except Inferred as inferred:
+        result = attempt(table, merged(keys, whole(inferred.option).keys), ask)
+        result.notes.insert(0, f"The cells show that {inferred.option.meaning}.")
+        return result
+    except Refusal as refusal:
+        raise Refusal(str(refusal), *map(whole, refusal.options)) from None
+    findings = [f._replace(options=[*map(whole, f.options)], keep=f.keep and whole(f.keep)) for f in findings]
+    return Attempt(keys, table, shown, lives, rows, findings, sample, skipped, notes)
+
+
+def named(table: Table, roles: Roles) -> Keys:
+    return {
+        part: "all" if c.positions is not None else table.reference(c)
+        for part, c in roles.items()
+        if part in _PARTS
+    }
+
+
+def names_times(keys: Keys) -> bool:
+    return any(keys.get("columns", {}).get(part) not in (None, "none") for part in {*_TIMES, "failures"})
+
+
+def merged(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> Keys:
+    """The settings after the changes, without those that the changes contradict."""
+    result = {**keys, **changes}
+    if "missing" in changes:
+        result["missing"] = [*keys.get("missing", []), *changes["missing"]]
+    if "columns" in changes:
+        old, new = keys.get("columns", {}), changes["columns"]
+        taken = {str(column) for part, column in new.items() if part not in _SHARED} - {"none"}
+        retimed = any(column != "none" for part, column in new.items() if part in _TIMES)
+        columns = {
+            part: column
+            for part, column in old.items()
+            if column == "none"
+            or part in _SHARED
+            or not (str(column) in taken or (retimed and part in _TIMES))
+        } | new
+        result["columns"] = {part: columns[part] for part in _PARTS if part in columns}
+    if changes.keys() & {"event", "left_censored"} or result.get("columns", {}).get("status") == "none":
+        result = {k: v for k, v in result.items() if k in changes or k not in ("event", "left_censored")}
+    return result

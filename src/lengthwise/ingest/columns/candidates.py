@@ -1,0 +1,224 @@
+"""The ways to answer a question about the columns, each with a cost that says how unlikely it is.
+
+A cost comes from the cells as well as the header. It only orders the choices, and never picks a reading.
+"""
+
+import re
+from difflib import SequenceMatcher
+
+import numpy as np
+
+from lengthwise.ingest import headers
+from lengthwise.ingest.columns import status
+from lengthwise.ingest.columns.status import EVENT, RUNNING
+from lengthwise.ingest.refusal import Option, quoted
+from lengthwise.ingest.table import Column, Roles, Table
+
+_MOST_COLUMNS = 8
+_GENERIC = re.compile(r"time|status|stat|censored|censor|cens|event|months|days|years|hours|[\W_]")
+NO_STATUS = Option({"columns": {"status": "none"}}, "there is no status column", 3)
+
+
+def name(column: Column) -> str:
+    return quoted(column.name) if column.name else column.label
+
+
+def time_cost(column: Column) -> float:
+    """Lifetimes are positive, mostly different, and widely spread."""
+    values = column.values[np.isfinite(column.values)][:20_000]
+    if not len(values) or values.min() < 0 or not values.any():
+        return np.inf
+    meanings, distinct = column.meanings, len(np.unique(values))
+    if "time" in meanings:
+        cost = 0.0 if headers.says_time(column.name) else 0.5
+    elif meanings & {"id", "covariate", "event", "censored", "status", "count"} or not column.name:
+        cost = 4.5 if column.name else 2.5
+    elif "maybe time" in meanings or "end" in meanings or headers.hints(column.name, "time"):
+        cost = 1.0
+    else:
+        cost = 2.0 if "age" in meanings else 2.5
+    numbering = distinct == len(values) > 4 and column.whole and np.ptp(values) < 3 * len(values)
+    return float(
+        cost
+        + 4 * (column.counts_rows or numbering or headers.hints(column.name, "unit id"))
+        + (4 if distinct <= 2 < len(values) else 2 * (distinct < min(len(values) / 2, 12)))
+        + 2 * (len(values) > 4 and values.std() < 0.3 * values.mean() and values.min() > 0.15 * values.max())
+        + 1.5 * (headers.hints(column.name, "entry") or "lower" in meanings)
+        + 3 * (1 - len(values) / min(len(column.cells), 20_000))
+        + (values == 0).mean() * 4
+    )
+
+
+def times(table: Table, columns: list[Column]) -> list[Option]:
+    """Each of the likeliest columns as the time."""
+    statuses = {column.position for column in table.columns if _is_named_status(column)}
+    costs = {
+        column: time_cost(column) - 0.75 * bool({column.position - 1, column.position + 1} & statuses)
+        for column in columns
+    }
+    best = sorted((column for column in columns if costs[column] < np.inf), key=costs.__getitem__)
+    return [
+        table.option(f"the times are in {name(column)}", costs[column] - costs[best[0]], time=column)
+        for column in best[:_MOST_COLUMNS]
+    ]
+
+
+def pairs(table: Table, first: Column, last: Column, costs: tuple[float, float, float]) -> list[Option]:
+    """Two columns as late entry and exit, as the ends of a life, and as the limits of an interval."""
+    a, b = name(first), name(last)
+    return [
+        table.option(
+            f"each unit was watched from the age in {a} to that in {b}", costs[0], entry=first, time=last
+        ),
+        table.option(f"each life is {b} minus {a}", costs[1], start=first, end=last),
+        table.option(f"each event lies between {a} and {b}", costs[2], lower=first, upper=last),
+    ]
+
+
+def _is_named_status(column: Column) -> bool:
+    return bool(column.meanings & {"event", "censored", "status"}) or headers.hints(column.name, "status")
+
+
+def own_times(table: Table) -> dict[Column, Column]:
+    """In a table with several endpoints, the time that each status belongs to.
+
+    A shared stem decides (rectime and censrec), or else the order of the columns.
+    """
+    if "own times" not in (cache := table.columns[0].cache):
+        cache["own times"] = _own_times(table)
+    return cache["own times"]
+
+
+def _own_times(table: Table) -> dict[Column, Column]:
+    flags = [c for c in table.columns[:200] if 2 <= len(status.few_values(c)) <= 3 < len(c.cells)]
+    flags = [c for c in flags if status.is_coded(c) or status.is_worded(c) or _is_named_status(c)]
+    flags = [c for c in flags if "covariate" not in c.meanings]
+    costs = {c: time_cost(c) for c in table.columns[:200] if len(flags) > 1 and c.numeric and c not in flags}
+    timed = [column for column, cost in costs.items() if cost <= min(costs.values()) + 1.6 < np.inf]
+    if len(timed) < 2:
+        return {}
+    named = list(filter(_is_named_status, flags))
+    own = {flag: time for time in timed for flag in flags if flag.position == time.position + 1}
+    if len(own) < 2:
+        in_order = named or flags
+        own = dict(zip(in_order, timed, strict=True)) if len(in_order) == len(timed) else {}
+    for flag in flags:
+        alike = [time for time in timed if _share_stem(flag.name, time.name)]
+        if len(alike) == 1:
+            own = {other: time for other, time in own.items() if time is not alike[0]} | {flag: alike[0]}
+    return own
+
+
+def _share_stem(one: str, other: str) -> bool:
+    one, other = (_GENERIC.sub("", text[:60].casefold()) for text in (one, other))
+    return bool(one) and (one == other or SequenceMatcher(None, one, other).find_longest_match().size > 2)
+
+
+def statuses(table: Table, roles: Roles, columns: list[Column], time_named: bool) -> list[Option]:
+    """Each column as the status, with each way to read it, and beside its own time if it has one."""
+    time = roles.get("time")
+    own = own_times(table) if time else {}
+    found: list[tuple[float, Column, Column | None]] = []
+    for column in columns:
+        cost = 0.0 if _is_named_status(column) or status.is_worded(column) else 1.5
+        cost += 0.5 * (not time or abs(column.position - time.position) > 1)
+        cost += 1.5 * headers.hints(column.name, "condition") - 0.1 * (column is table.columns[-1])
+        cost += 0.3 * (
+            len(column.cells) > 20 and np.ptp(np.bincount(column.levels + 1)[1:] if column.sample else 1) == 0
+        )
+        if column not in own:
+            cost += time in own.values()
+        elif own[column] is time:
+            cost = -0.5
+        elif time_named:
+            cost += 10 * any(own.get(other) is time for other in columns) + 1
+        elif own[column] not in roles.values():
+            found.append((0.0, column, own[column]))
+            continue
+        found.append((cost, column, time))
+    found.sort(key=lambda each: each[0])
+    options = []
+    for cost, column, beside in found[:_MOST_COLUMNS]:
+        for keys, meaning, more in codings(table, roles | ({"time": beside} if beside else {}), column):
+            if beside and own and not time_named:
+                keys = keys | {"columns": keys["columns"] | {"time": table.reference(beside)}}
+                meaning = f"the times are in {name(beside)}; {meaning}"
+            options.append(Option(keys, meaning, cost - found[0][0] + more))
+    return options
+
+
+def codings(table: Table, roles: Roles, column: Column) -> list[Option]:
+    """Each way to read the values of one column as a status."""
+    keys = sorted(status.spellings(column))
+    if not keys or len(keys) > 30:
+        return []
+    senses = status.likely(keys)
+    if "censored" in column.meanings:
+        senses = {key: 1 - sense for key, sense in senses.items() if sense <= EVENT} | status.worded(keys)
+
+    def option(cost: float, events: list[str], left: list[str] | None = None) -> Option:
+        settings = {
+            setting: [status.as_setting(key, column) for key in values]
+            for setting, values in (("event", events), ("left_censored", left))
+            if values
+        }
+        roles_of = ((events, "an event"), (left, "a unit found to have failed earlier"))
+        parts = [
+            f"{status.shown(values, column, 'or')} in {name(column)} marks {what}"
+            for values, what in roles_of
+            if values
+        ]
+        return table.option(", and ".join(parts), cost, status=column, **settings)
+
+    if len(keys) == 1:
+        other = {"0": "1", "1": "0"}.get(keys[0])
+        if "" in column.distinct or not other:
+            return [
+                option(senses.get(keys[0]) == RUNNING, keys),
+                *[option(0.5, [""])] * ("" in column.distinct),
+            ]
+        return [option(0, keys), option(1, [other])]
+
+    time = roles.get("time") or roles.get("lower")
+    rows = {key: _rows_of(column, key) for key in keys}
+    # Units still running tend to have the longest times.
+    ages = {key: float(np.mean(np.nan_to_num(time.values[rows[key]]))) if time else 0.0 for key in keys}
+    keys.sort(key=lambda key: ({EVENT: 0, RUNNING: 2}.get(senses.get(key, -1), 1), ages[key]))
+    if keys == ["1", "2"] or keys == ["2", "1"]:
+        keys.sort(key=ages.__getitem__)
+
+    def without(*others: str) -> list[str]:
+        return sorted(key for key in keys if key not in others)
+
+    if "upper" in roles and time:
+        ends = roles["upper"].values
+        spans = [key for key in keys if ((time.values < ends) & np.isfinite(ends))[rows[key]].all()]
+        if spans and (points := [key for key in keys if key not in spans]):
+            lefts = [option(0.5, without(key, points[-1]), [key]) for key in points[:-1][:2]]
+            return [
+                option(0.7, without(points[-1])),
+                *lefts,
+                option(2, without(points[0])),
+                option(2.5, keys),
+            ]
+    running = [key for key in keys if senses.get(key) == RUNNING] or keys[-1:]
+    events = without(*running) or keys[:1]
+    options = [option(0, events)]
+    options += [option(0.3 + 0.1 * place, [key]) for place, key in enumerate(events[:4]) if len(events) > 1]
+    if (len(keys) <= 3 and not status.worded(running)) or len(keys) == 2:
+        doubtful = 2 if senses.get(running[0]) == RUNNING else 1
+        options += [option(doubtful + len(keys) - 2, without(key)) for key in events]
+        options += [option(doubtful + 1.5, running)] * (len(keys) == 3)
+    # Where units are inspected once, most ages are listed under both values.
+    both = np.intersect1d(*(time.values[each] for each in rows.values())) if time and len(keys) == 2 else ()
+    if "left" in events or (
+        time and not senses and not column.numeric and 2 * len(both) > max(len(time.distinct), 2)
+    ):
+        left = ["left"] if "left" in events else events
+        options.append(option(0.5, [key for key in events if key not in left], left))
+        options += [option(2.2, [], running)] * ("left" not in events)
+    return options
+
+
+def _rows_of(column: Column, key: str) -> np.ndarray:
+    return column.each({cell: float(status.key_of(cell) == key) for cell in column.distinct}) == 1

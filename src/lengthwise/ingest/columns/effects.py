@@ -1,0 +1,132 @@
+"""Whether an unused column clearly changes the lives, so that pooling its values misleads."""
+
+import math
+import re
+from typing import Any
+
+import numpy as np
+
+from lengthwise.ingest import cells, headers, limits
+from lengthwise.ingest.columns.dates import holds_dates
+from lengthwise.ingest.columns.leftovers import Rows, rank_correlation
+from lengthwise.ingest.refusal import listed
+from lengthwise.ingest.table import Column, Integers
+from lengthwise.sample import Sample
+
+_LEVEL = 0.003
+"""The chance of a false warning in a file, shared among all the columns that are tested."""
+_SPREAD = math.log(2) / 2
+"""The least standard deviation of the log hazard that matters: two equal groups, one at twice the risk."""
+_EVENTS_PER_LEVEL = 3
+_FEW_LABELS = 6
+_OTHER_PARTS = {"id", "time", "event", "censored", "status", "lower", "upper", "start", "end"}
+
+
+def changing_columns(rows: Rows) -> list[Column]:
+    """The unused columns that change the hazard, by a test and by a margin; the clearest first."""
+    tests = {}
+    for column in rows.unused:
+        if (levels := _levels(column, rows)) is not None:
+            tests[column] = cox_test(rows, levels)
+    clear = [c for c, (p, spread) in tests.items() if p * len(tests) < _LEVEL and spread > _SPREAD]
+    return sorted(clear, key=lambda column: -tests[column][1])
+
+
+def advice(columns: list[Column], rows: Rows, sample: Sample) -> tuple[str, dict[str, Any]]:
+    """What to tell the user, and the settings that end the sentence."""
+    labels = listed((column.label for column in columns), 3)
+    text = f"the lives clearly change with {labels}, so figures that pool all the rows mislead."
+    first = columns[0].full
+    few_labels = not first.numeric and len(first.distinct) <= _FEW_LABELS
+    if few_labels and len(columns) == 1 and sample.group is None and not sample.covariates:
+        return f"{text} To fit each apart, give", rows.table.option("", group=first).keys
+    kinds: dict[str | int, str] = {name: covariate.kind for name, covariate in sample.covariates.items()}
+    kinds |= {rows.table.reference(column.full): _kind(column.full) for column in columns[:3]}
+    return f"{text} To model that, give", {"covariates": kinds}
+
+
+def _kind(column: Column) -> str:
+    """The usual law for a stress of this name: Arrhenius for degrees Celsius, and a power for a load."""
+    header = column.name.casefold()
+    if not column.numeric or not all(map(cells.is_number, column.sample)):
+        return "factor"
+    if re.search(r"temp(?!o)|celsius|°c|deg\w*[ _.]?c\b", header) and not re.search(
+        r"kelvin|fahr|[\W_][kf]\b", header
+    ):
+        return "arrhenius" if np.nanmin(column.values) > -273 else "linear"
+    load = re.search(r"volt|\bk?v\b|stress|load|pressure|\bmpa\b", header.replace("_", " "))
+    return "log" if load and np.nanmin(column.values) > 0 else "linear"
+
+
+def _levels(column: Column, rows: Rows) -> Integers | None:
+    """The column as a few levels, with -1 for none. None if it names the units, or restates their fate."""
+    meanings = column.meanings
+    if (meanings & _OTHER_PARTS and len(set(column.sample)) > 4) or meanings & {"time", "event", "censored"}:
+        return None
+    if headers.hints(column.name, "outcome") or holds_dates(column) or column.counts_rows:
+        return None
+    levels = column.levels
+    most = min(int(rows.count[rows.event].sum()) // _EVENTS_PER_LEVEL, limits.MAX_GROUPS)
+    if levels.max() >= (min(most, 10) if column.numeric else most):
+        values, known = column.values, np.isfinite(column.values)
+        if not column.numeric or most < 2 or (known & rows.event).sum() < 3:
+            return None
+        serial = column.whole and levels.max() + 1 == known.sum() and (np.diff(values[known]) > 0).all()
+        timed = "maybe time" in meanings or ("age" not in meanings and headers.hints(column.name, "time"))
+        follows = rank_correlation(values[known & rows.event], rows.time[known & rows.event])
+        if serial or timed or abs(follows) > 0.995 or (follows > 0.9 and levels.max() > 0.8 * known.sum()):
+            return None
+        cuts = np.quantile(values[known], np.linspace(0, 1, min(most, 4) + 1)[1:-1])
+        levels = np.where(known, np.searchsorted(cuts, values), -1)
+    filled = levels >= 0
+    if not filled.any():
+        return None
+    events, sizes = (np.bincount(levels[filled], weights) for weights in (rows.event[filled], None))
+    status_again = ((events == 0) | (events == sizes)).all() and not rows.event.all()
+    condition = column.numeric and (column.values > 3).any()
+    return None if (sizes > 0).sum() < 2 or (status_again and not condition) else levels
+
+
+def cox_test(rows: Rows, levels: Integers) -> tuple[float, float]:
+    """The likelihood-ratio p-value of a factor in Cox's model, and the spread of its log hazards over units.
+
+    Ties follow Breslow. An interval counts as its midpoint, and each stratum has its own baseline.
+    """
+    used = levels >= 0
+    level, count, failed = levels[used], rows.count[used], (rows.count * rows.event)[used]
+    grid = np.unique(rows.time[used])
+    offset = rows.stratum[used] * (len(grid) + 1)
+    leaves = np.searchsorted(grid, rows.time[used], "right") + offset
+    enters = np.searchsorted(grid, rows.entry[used], "right") * (rows.entry[used] > 0) + offset
+    # A row is at risk in the slots from `enters` up to, but not including, `leaves`.
+    places, inverse = np.unique(
+        np.r_[np.minimum(enters, leaves - 1), leaves - 1, leaves], return_inverse=True
+    )
+    (enters, ends, leaves), slots = inverse.reshape(3, -1), len(places)
+    deaths, observed = np.bincount(ends, failed, slots), np.bincount(level, failed)
+    rate, logliks = np.ones(len(observed)), []
+    for _ in range(50):
+        weight = count * rate[level]
+        at_risk = np.maximum(
+            np.cumsum(np.bincount(enters, weight, slots) - np.bincount(leaves, weight, slots)), 1e-9
+        )
+        logliks.append(observed @ np.log(rate) - deaths @ np.log(at_risk))
+        hazard = np.r_[0, np.cumsum(deaths / at_risk)]
+        expected = np.bincount(level, count * (hazard[leaves] - hazard[enters]))
+        rate = np.clip(observed / np.maximum(expected, 1e-9), 1e-4, 1e4)
+        if len(logliks) > 1 and logliks[-1] - logliks[-2] < 1e-3:
+            break
+    # Half an event more keeps the log finite for a level that has none.
+    logs = np.log((observed + 0.5) / (expected + 0.5))[level]
+    spread = math.sqrt(np.average((logs - np.average(logs, weights=count)) ** 2, weights=count))
+    return chi_square_tail(2 * float(max(logliks) - logliks[0]), max(len(np.unique(level)) - 1, 1)), spread
+
+
+def chi_square_tail(x: float, df: int) -> float:
+    """P(X > x), by its finite series. Importing scipy would take longer than reading most files."""
+    if x <= 0:
+        return 1.0
+    half, odd = x / 2, df % 2
+    powers = (step + odd / 2 for step in range(df // 2))
+    series = sum(math.exp(power * math.log(half) - half - math.lgamma(power + 1)) for power in powers)
+    return series + odd * math.erfc(math.sqrt(half))

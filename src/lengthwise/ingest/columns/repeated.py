@@ -1,0 +1,75 @@
+"""Several rows for one unit: repeated events, spells at risk, or repeated measurements."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from lengthwise.ingest.table import Integers
+from lengthwise.sample import Array, Mask
+
+READINGS = {
+    "first": "the time to each unit's first event",
+    "gaps": "the gaps between each unit's events, assuming that each event leaves it as good as new",
+    "separate": "each row as a life of its own, assuming that lives on one unit are independent",
+}
+
+
+class Spells(NamedTuple):
+    """Periods under observation, in order of unit and time."""
+
+    row: Integers
+    """The row that each came from."""
+    entry: Array
+    time: Array
+    event: Mask
+    first: Mask
+    """The first spell of its unit."""
+
+    @classmethod
+    def of(cls, unit: Integers, time: Array, event: Mask, entry: Array | None) -> "Spells":
+        """Without entry ages, each spell begins where the one before it ended."""
+        order = np.lexsort((~event, time, unit))
+        first = np.r_[True, np.diff(unit[order]) != 0]
+        began = np.where(first, 0.0, np.roll(time[order], 1)) if entry is None else entry[order]
+        return cls(order, began, time[order], event[order], first)
+
+    @property
+    def last(self) -> Mask:
+        return np.roll(self.first, -1)
+
+    @property
+    def previous_time(self) -> Array:
+        return np.where(self.first, 0.0, np.roll(self.time, 1))
+
+    @property
+    def in_order(self) -> bool:
+        """Whether the file lists each unit's rows by age."""
+        return bool((np.diff(self.row) > 0)[~self.first[1:]].all())
+
+    def lives(self, first_only: bool) -> "Spells":
+        """Join the spells that no event or break divides, and count age from the unit's latest event."""
+        place, previous = np.arange(len(self.time)), self.previous_time
+        renewed = self.first | np.roll(self.event, 1)
+        begins = renewed | (self.entry > previous)
+        life, run = (np.maximum.accumulate(np.where(each, place, 0)) for each in (renewed, begins))
+        time, entry = self.time - previous[life], self.entry[run] - previous[life]
+        # A row that ends observation at the time of the last event adds no life.
+        keep = np.roll(begins, -1) & (self.first[life] | ((self.event | (time > 0)) & (not first_only)))
+        return Spells(self.row[keep], entry[keep], time[keep], self.event[keep], self.first[run][keep])
+
+    def chance_of_history(self, headed: bool) -> float:
+        """How likely independent lives are to look as much like the histories of units; 1 if they do not.
+
+        A history either ends in its only censored row, after any events, or in its only event. That only
+        some units end so is weaker evidence, which counts if the column is `headed` as an id.
+        """
+        sizes = np.diff(np.r_[np.flatnonzero(self.first), len(self.first)])
+        chances = [1.0]
+        for ending in (~self.event, self.event):
+            share, ends = ending.mean(), ending[self.last]
+            if 0 < share < 1 and not ending[~self.last].any():
+                if ends.mean() > 0.9:  # Each unit has one such row, and it is the longest.
+                    chances.append(float(np.prod((share * (1 - share) ** (sizes - 1))[ends])))
+                elif headed and self.in_order:
+                    chances.append(float(np.prod(1 / sizes[ends])))
+        return min(chances)

@@ -1,0 +1,34 @@
+"""The first rows of a table, with the part that each column plays."""
+
+from lengthwise.ingest.refusal import shortened
+from lengthwise.ingest.table import Roles, Table
+from lengthwise.results.data import Preview, PreviewColumn
+
+_ROWS, _COLUMNS, _WIDTH = 5, 8, 20
+
+
+def preview(table: Table, roles: Roles) -> Preview:
+    """Every column that has a part, and as many of the others as there is room for."""
+    every_cell = any(column.positions is not None for column in roles.values())
+    columns = table.columns
+    used = [column for column in columns if column in roles.values()]
+    others = [column for column in columns[:200] if column not in used and (column.name or column.sample)]
+    shown = sorted(used + others[: max(_COLUMNS - len(used), 0)], key=lambda column: column.position)
+    return Preview(
+        rows=table.body.rows[:_ROWS].tolist(),
+        columns=[
+            PreviewColumn(
+                header=shortened(column.name, _WIDTH) or column.label,
+                part="time"
+                if every_cell
+                else ", ".join(p.split()[0] for p, c in roles.items() if c is column) or None,
+                cells=[shortened(cell, _WIDTH) for cell in column.cells[:_ROWS].tolist()],
+            )
+            for column in shown
+        ],
+        more_columns=len(used)
+        + len(others)
+        + len(columns[200:])
+        - len(shown)
+        - sum(c.position > 200 for c in used),
+    )
