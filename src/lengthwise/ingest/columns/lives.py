@@ -205,8 +205,9 @@ class LifeReader:
         """Apply the status and the marks in the cells, which must agree."""
         time, above, below = times.values, times.above, times.below
         if (status := self.status) is not None:
+            source = self.roles.get("status") or self.roles["mode"]
             later = [c for c in self.table.unused(self.roles) if (status == INTERVAL).any() and c.numeric]
-            self.roles["status"].forbid(
+            source.forbid(
                 status == INTERVAL,
                 "needs two times, but the row has one. Name the columns lower and upper",
                 *(
@@ -217,9 +218,7 @@ class LifeReader:
                 ),
             )
             wrong = (above & ((status == EVENT) | (status == LEFT))) | (below & (status == RUNNING))
-            column.forbid(
-                wrong, f"contradicts the status in {self.roles['status'].label}. Correct one of them"
-            )
+            column.forbid(wrong, f"contradicts the status in {source.label}. Correct one of them")
             time = np.where(np.isnan(status) & ~above & ~below, np.nan, time)
             above, below = above | (status == RUNNING), below | (status == LEFT)
         lives = Lives(
