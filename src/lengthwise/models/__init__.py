@@ -16,7 +16,7 @@ from lengthwise.models import (
 )
 from lengthwise.models.family import Family
 
-__all__ = ["FAMILIES", "PAPER_MODELS", "PARENTS", "Family", "distribution", "family_named"]
+__all__ = ["FAMILIES", "PAPER_MODELS", "PARENTS", "PLAIN_MODELS", "Family", "distribution", "family_named"]
 
 FAMILIES = {
     family.name: family
@@ -34,6 +34,8 @@ FAMILIES = {
     )
 }
 """In the order of results and tables."""
+PLAIN_MODELS = tuple(name for name, family in FAMILIES.items() if not family.extension)
+"""Those of one population, in which every life is finite and may end at any age."""
 PAPER_MODELS = tuple(name for name, family in FAMILIES.items() if family.in_papers)
 PARENTS = tuple(name for name, family in FAMILIES.items() if family.weighting)
 """The models whose weighted versions are known, and so can stand for the population of a biased sample."""

@@ -15,6 +15,7 @@ import numpy as np
 from lengthwise.errors import InputError
 from lengthwise.laws import Distribution, Law
 from lengthwise.laws.standard import Standard
+from lengthwise.models.extended.extension import Extension
 from lengthwise.numerics import quiet
 from lengthwise.sample import Array
 
@@ -34,6 +35,8 @@ class Axis:
     """The parameter's own range."""
     closed: bool = False
     """The limits are laws of the family too, and `high` stands for the upper one."""
+    in_scales: bool = False
+    """The parameter is a time, and `value` gives it as a multiple of the scale."""
 
 
 def shape_above(floor: float, high: float = 14.0) -> Axis:
@@ -45,6 +48,9 @@ def shape_above(floor: float, high: float = 14.0) -> Axis:
 # For a coordinate that is log sigma.
 SHAPE_IS_SIGMA = Axis("shape", np.exp, np.log, -14.0, 7.0)
 SHAPE_IS_ONE_OVER_SIGMA = Axis("shape", lambda s: np.exp(-s), lambda shape: -np.log(shape), -14.0, 7.0)
+FRACTION = Axis(
+    "fraction", lambda u: 1 / (1 + np.exp(-u)), lambda p: np.log(p / (1 - p)), -25.0, 25.0, (0.0, 1.0), True
+)
 
 
 def location_scale(standard: Standard) -> Callable[[Array], Distribution]:
@@ -90,6 +96,8 @@ class Family:
     """With fewer events than this, a replicate is searched from the whole grid."""
     sign: int = 0
     """1 where t^shape is a gamma variable, and -1 where t^-shape is: the scale then has a closed form."""
+    extension: Extension | None = None
+    """Set where it extends the Weibull by a claim that needs evidence. The other models are plain."""
 
     weighting: Callable[["Family", float], "Family"] | None = None
     """Gives the axes and the law of this family weighted by t^c, where those are known."""
@@ -125,11 +133,15 @@ class Family:
     def parameters(self, theta: Array) -> dict[str, Array]:
         values = {axis.name: axis.value(theta[..., j]) for j, axis in enumerate(self.axes, 1)}
         values["scale"] = np.exp(self.log_scale(theta))
+        values |= {axis.name: values[axis.name] * values["scale"] for axis in self.axes if axis.in_scales}
         return {name: values[name] for name in self.names}
 
     @quiet
     def coordinates(self, parameters: Mapping[str, float | Array]) -> Array:
-        rest = [axis.coordinate(np.asarray(parameters[axis.name], dtype=float)) for axis in self.axes]
+        rest = [
+            axis.coordinate(np.divide(parameters[axis.name], parameters["scale"] if axis.in_scales else 1.0))
+            for axis in self.axes
+        ]
         return self._at_scale(np.log(parameters["scale"]), rest)
 
     def checked_coordinates(self, parameters: Mapping[str, float | None]) -> Array:

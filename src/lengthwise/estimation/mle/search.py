@@ -8,7 +8,7 @@ import numpy as np
 from lengthwise.batch import Batch, Block
 from lengthwise.errors import NoEstimateError
 from lengthwise.estimation.likelihood import derivatives, loglik
-from lengthwise.estimation.mle import weibull_profile
+from lengthwise.estimation.mle import interior, weibull_profile
 from lengthwise.estimation.mle.newton import NewtonResult, maximise, restricted
 from lengthwise.models import Family
 from lengthwise.models.weibull import WEIBULL
@@ -23,7 +23,8 @@ class Solution:
     status: Literal["ok", "boundary"] = "ok"
     reason: str | None = None
     ridge: Array | None = None
-    """Where the family has a grid: the best theta at each value of it."""
+    """Where the family has a grid: the best theta at each value of it. For an extension of the Weibull:
+    other points from which to look for confidence limits."""
 
 
 def cases_without_maximum(family: Family, data: Batch) -> list[tuple[Mask, str]]:
@@ -120,12 +121,29 @@ def _search_from_grid(family: Family, data: Batch) -> tuple[NewtonResult, Array,
     return NewtonResult(*(part[[row]] for part in source)), ridge.theta, end if at_limit else None
 
 
+def _solve_extension(family: Family, data: Batch) -> Solution:
+    assert family.extension is not None
+    small = data.compressed()
+    try:
+        weibull = solve(WEIBULL, small)
+    except NoEstimateError:
+        raise NoEstimateError(family.extension.no_peak) from None
+    theta, value = interior.highest_peak(family, small, weibull.theta[None], np.array([weibull.loglik]), 1e-9)
+    if small is not data and np.isfinite(value[0]):
+        theta, value = interior.peaks(family, data, theta, 1e-4, steps=15)
+    if np.isnan(value[0]):
+        raise NoEstimateError(family.extension.no_peak)
+    return Solution(theta[0], float(value[0]), ridge=family.extension.as_weibull(theta[0], weibull.theta))
+
+
 @quiet
 def solve(family: Family, data: Batch) -> Solution:
     """The maximum for one sample."""
     for blocked, reason in cases_without_maximum(family, data):
         if blocked[0]:
             raise NoEstimateError(reason)
+    if family.extension:
+        return _solve_extension(family, data)
     if weibull_profile.applies(family, data):
         thetas, values = weibull_profile.solve(family, data)
         if np.isfinite(values[0]):
@@ -173,6 +191,9 @@ def refit(family: Family, data: Batch, near: Solution) -> tuple[Array, Array]:
         return theta, value
 
     start = np.tile(near.theta, (int(usable.sum()), 1))
+    if family.extension:
+        theta[usable], value[usable] = interior.peaks(family, data, start, 1e-4)
+        return theta, value
     if near.ridge is not None and np.mean(data.events) < family.several_peaks_below:
         best = np.full(len(start), -np.inf)
         for point in near.ridge:

@@ -1,0 +1,1 @@
+"""Extensions of the Weibull, each of which makes a claim: a threshold, a limited population, two parts."""
