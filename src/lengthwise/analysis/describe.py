@@ -58,6 +58,12 @@ def _limits(interval: Interval) -> dict[str, Any]:
 LIVES = [quantile_target(0.1), quantile_target(0.5), MEAN]
 
 
+def _share_that_never_fails(ever: float) -> str:
+    if ever < 0.5:
+        return f"only {100 * ever:.2g}% of units ever have the event"
+    return f"{100 * (1 - ever):.2g}% of units never have the event"
+
+
 def lives_and_reliability(
     fitted: Fit, found: list[Interval], times: list[float], curve: Curve | None
 ) -> tuple[Life, list[Reliability]]:
@@ -67,7 +73,8 @@ def lives_and_reliability(
     """
     span, law = Span.of(fitted.sample), fitted.distribution
     b10, median, mean = found[:3]
-    absent = bool(np.isinf(law.log_moment(1)))
+    absent, ever = bool(np.isinf(law.log_moment(1))), float(law.cdf(np.inf))
+    never = f"There is none: by this model, {_share_that_never_fails(ever)}."
     # With a biased sample and no curve for its population, the sample's own curve stands in.
     curve = curve or nonparametric(fitted.sample)
 
@@ -75,13 +82,14 @@ def lives_and_reliability(
         return span.beyond(age) or age < curve.start or (age > curve.end and curve.levels[-1] > 0)
 
     def life(interval: Interval, far: bool) -> Estimate:
+        if np.isinf(interval.estimate) and ever < 1:
+            return Estimate(**_limits(interval), note=never)
         note = "Too large to be written as a number." if np.isinf(interval.estimate) else None
         return Estimate(**_limits(interval), extrapolated=far or unseen(interval.estimate), note=note)
 
     if absent:
-        mean_life = Estimate(
-            **_limits(mean), note="The mean does not exist: this law's upper tail is too heavy."
-        )
+        heavy = "The mean does not exist: this law's upper tail is too heavy."
+        mean_life = Estimate(**_limits(mean), note=never if ever < 1 else heavy)
     else:  # a heavy tail can put much of the mean beyond even a complete sample
         beyond = float(law.sf(span.last) * law.mean_residual_life(span.last))
         mean_life = life(mean, bool(curve.levels[-1] > 0) or beyond > mean.estimate / 4)
@@ -129,11 +137,12 @@ def _properties(fitted: Fit, times: list[float]) -> Properties:
 
 
 def _covariance(fitted: Fit) -> Covariance:
-    regular = fitted.status == "ok"
+    plain = not fitted.family.extension
+    regular = plain and fitted.status == "ok"
     return Covariance(
         parameters=list(fitted.family.names),
         observed=fitted.covariance().tolist(),
-        expected=fitted.covariance(expected=True).tolist() if fitted.sample.complete else None,
+        expected=fitted.covariance(expected=True).tolist() if plain and fitted.sample.complete else None,
         fisher_information=fisher_information(fitted.model, **fitted.parameters).tolist()
         if regular
         else None,

@@ -1,12 +1,14 @@
 """Choosing one of the fitted models."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from lengthwise.analysis.describe import REACH, Span
+from lengthwise.checks.extensions import evidence
 from lengthwise.checks.goodness import goodness_of_fit
 from lengthwise.errors import NoEstimateError
 from lengthwise.estimation.fit import Fit
+from lengthwise.results.evidence import Evidence
 from lengthwise.results.models import GoodnessOfFit, fits_as_well
 from lengthwise.settings.analysis import AnalysisSettings
 
@@ -14,20 +16,25 @@ EVENTS_FOR_THREE_PARAMETERS = 10
 
 
 def regular(fit: Fit) -> bool:
-    """Whether AIC is a guide for this fit."""
+    """Whether AIC is a guide for this fit. It is none for an extension of the Weibull."""
     enough = fit.family.size < 3 or fit.sample.events >= EVENTS_FOR_THREE_PARAMETERS
-    return fit.status == "ok" and enough
+    return fit.status == "ok" and enough and not fit.family.extension
+
+
+def _median_out_of_reach(fit: Fit) -> bool:
+    return bool(fit.distribution.median() > REACH * Span.of(fit.sample).last)
 
 
 def ranked(fits: dict[str, Fit]) -> list[str]:
-    """The regular fits by AIC, or all of them if none is regular.
+    """The regular fits by AIC; or if there are none, the plain ones; or else all of them.
 
     Where the leader's median lies far beyond the data, a tie in AIC hides lives that differ by
     orders of magnitude. Models that fit as well then go in order of their B10, the most cautious first.
     """
-    names = [name for name, fit in fits.items() if regular(fit)] or list(fits)
+    plain = [name for name, fit in fits.items() if not fit.family.extension]
+    names = [name for name in plain if regular(fits[name])] or plain or list(fits)
     names.sort(key=lambda name: round(fits[name].aic, 8))
-    if names and (leader := fits[names[0]]).distribution.median() > REACH * Span.of(leader.sample).last:
+    if names and _median_out_of_reach(leader := fits[names[0]]):
         tied = [name for name in names if fits_as_well(fits[name].aic, leader.aic)]
         names[: len(tied)] = sorted(tied, key=lambda name: fits[name].distribution.ppf(0.1))
     return names
@@ -42,6 +49,35 @@ class ModelSelection:
     best: str | None
     """The first in rank that is not rejected, or if all are, the first."""
     rejected: bool
+    evidence: dict[str, Evidence] = field(default_factory=dict)
+    """For each extension of the Weibull."""
+
+    @property
+    def possible(self) -> list[Fit]:
+        """The extensions, other than the best, that the headline's intervals must allow for."""
+        names = [name for name, each in self.evidence.items() if each.verdict != "no-sign"]
+        return [self.fits[name] for name in names if name != self.best]
+
+
+def weigh_extensions(fits: dict[str, Fit], settings: AnalysisSettings) -> dict[str, Evidence]:
+    """Each extension must beat the plain models, and any extension with fewer parameters that is shown.
+
+    A weighted or three-parameter law can imitate a limited population, by putting most lives at absurd
+    ages. That is the same claim in disguise, so such a law is a rival only if the data reach its median.
+    """
+    plain = [fits[name] for name in ranked(fits) if not fits[name].family.extension]
+    plain = [fit for fit in plain if fit.family.unweighted or not _median_out_of_reach(fit)] or plain
+    extensions = [name for name, fit in fits.items() if fit.family.extension and plain]
+    found: dict[str, Evidence] = {}
+    for name in sorted(extensions, key=lambda name: fits[name].family.size):
+        shown = [fits[other] for other in _by_aic(fits, found, "shown")]
+        rivals = plain + [fit for fit in shown if fit.family.size < fits[name].family.size]
+        found[name] = evidence(fits[name], rivals, settings.significance, settings.replicates, settings.seed)
+    return found
+
+
+def _by_aic(fits: dict[str, Fit], found: dict[str, Evidence], verdict: str) -> list[str]:
+    return sorted((name for name in found if found[name].verdict == verdict), key=lambda name: fits[name].aic)
 
 
 def select(
@@ -52,7 +88,11 @@ def select(
     most_tests: int | None = None,
     threads: int = 1,
 ) -> ModelSelection:
-    """Unless `test_all`, the models are tested in order of rank until one passes, `most_tests` at most."""
+    """Unless `test_all`, the models are tested in order of rank until one passes, `most_tests` at most.
+
+    An extension of the Weibull ranks first if the data show it. One that is merely possible is tested only
+    when all the others are rejected.
+    """
 
     def test(name: str) -> GoodnessOfFit | str:
         try:
@@ -62,21 +102,29 @@ def select(
         except NoEstimateError as error:
             return f"The {fits[name].family.label}'s fit could not be tested. {error}"
 
+    def first_to_pass(names: list[str]) -> str | None:
+        for name in names:
+            result = found[name] = found.get(name) or test(name)
+            if isinstance(result, str) or not result.rejected(settings.significance):
+                return name
+        return None
+
+    weighed = weigh_extensions(fits, settings)
+    shown, order = _by_aic(fits, weighed, "shown"), ranked(fits)
     found: dict[str, GoodnessOfFit | str] = {}
     if test_all:
-        slowest_first = sorted(fits, key=lambda name: -fits[name].family.size)
+        tested = [name for name in fits if name in shown or name not in weighed]
+        slowest_first = sorted(tested, key=lambda name: -fits[name].family.size)
         with ThreadPoolExecutor(threads) as pool:
             found = dict(zip(slowest_first, pool.map(test, slowest_first), strict=True))
-    order, passed = ranked(fits), None
-    for name in order[:most_tests]:
-        result = found[name] = found.get(name) or test(name)
-        if isinstance(result, str) or not result.rejected(settings.significance):
-            passed = name
-            break
+    passed = first_to_pass(shown + order[:most_tests])
+    if passed is None and (passed := first_to_pass(_by_aic(fits, weighed, "possible"))):
+        weighed[passed] = weighed[passed].model_copy(update={"verdict": "shown", "by_elimination": True})
     return ModelSelection(
         fits,
         {name: done for name in fits if isinstance(done := found.get(name), GoodnessOfFit)},
         {name: why for name in fits if isinstance(why := found.get(name), str)},
-        passed or next(iter(order), None),
+        passed or next(iter(shown + order), None),
         rejected=bool(order) and passed is None,
+        evidence=weighed,
     )

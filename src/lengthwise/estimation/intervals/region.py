@@ -13,12 +13,14 @@ import numpy as np
 
 from lengthwise.batch import Batch
 from lengthwise.estimation.intervals.profile import Profile
+from lengthwise.estimation.intervals.profile_intervals import _cutoff
 from lengthwise.estimation.intervals.targets import FARTHEST, Coordinate, Quantity, Target
 from lengthwise.estimation.likelihood import loglik
 from lengthwise.estimation.mle.newton import Rows, maximise
+from lengthwise.estimation.mle.search import Solution
 from lengthwise.models import Family
 from lengthwise.numerics import Derivatives, central_differences, quiet, stencil
-from lengthwise.sample import Array
+from lengthwise.sample import Array, Sample
 
 _BARRIERS = (0.3, 0.06, 0.01)
 _STEP = 1e-5
@@ -29,15 +31,22 @@ class _Time(Quantity):
     """The log of a parameter that its axis gives as a multiple of the scale."""
 
     name: str
+    ceiling: float
+
+    def natural(self, family: Family, psi: Array) -> Array:
+        return np.minimum(np.exp(psi), self.ceiling)
 
     def value(self, family: Family, theta: Array, at: Array) -> Array:
         return np.log(np.maximum(family.parameters(theta)[self.name], 0.0))
 
 
-def searched(family: Family, target: Target) -> Target:
-    """The target as a function of theta."""
+def searched(family: Family, target: Target, sample: Sample) -> Target:
+    """The target itself, unless it is a parameter that depends on more than its own coordinate."""
+    if not (family.extension and isinstance(target.quantity, Coordinate)):
+        return target
     axis = family.axes[target.quantity.pivot - 1]
-    return Target(_Time(axis.name)) if isinstance(target.quantity, Coordinate) and axis.in_scales else target
+    ceiling = float(sample.upper.min()) if axis.name in family.extension.before_events else np.inf
+    return Target(_Time(axis.name, ceiling)) if axis.in_scales else target
 
 
 def _outer(vectors: Array) -> Array:
@@ -109,25 +118,25 @@ class _Search:
 
 @quiet
 def limits(
-    family: Family, data: Batch, targets: Sequence[Target], se: Array, points: Array, cutoff: float
+    family: Family, data: Batch, targets: Sequence[Target], solution: Solution, confidence: float
 ) -> Array:
-    """(2 x targets): the lower and upper limits, infinite where open-ended.
-
-    Args:
-        family: An extension of the Weibull.
-        data: One sample.
-        targets: As `searched` gives them.
-        se: Their rough standard errors.
-        points: The maximum, and then any other theta from which to look.
-        cutoff: For the root of twice the fall in log-likelihood.
-    """
+    """(2 x targets): the lower and upper limits of targets as `searched` gives them; infinite if open."""
+    assert family.extension is not None
     # The extremes of every coordinate are sought too: the other targets may need them as starts.
     extra = [Target(Coordinate(j)) for j in range(1, family.size) if Target(Coordinate(j)) not in targets]
     profile = Profile.of(family, data, [*targets, *extra] * 2)
     side = np.repeat([-1.0, 1.0], len(targets) + len(extra))
-    least_gain = np.tile(np.r_[np.where(se > 1e-9, np.minimum(se, 1.0), 0.1), [0.1] * len(extra)], 2) / 2
-    search = _Search(profile, side, float(loglik(family, points[:1], data)[0]) - cutoff**2 / 2)
+    points = solution.theta[None]
+    top, at_top = family.extension.derivatives(points, data), np.tile(points, (len(side), 1))
+    slope = profile.slope(at_top)
+    se = np.sqrt(np.einsum("ri,ij,rj->r", slope, np.linalg.pinv(-top.hessian[0]), slope))
+    least_gain = np.where(se > 1e-9, np.minimum(se, 1.0), 0.1) / 2
+    if solution.ridge is not None:
+        points = np.concatenate([points, solution.ridge.reshape(-1, family.size)])
+
+    search = _Search(profile, side, float(top.value[0] - _cutoff(profile, confidence)[0] ** 2 / 2))
     theta = points[:0]
     for barrier in _BARRIERS:
         theta, limit = search.climb(np.concatenate([points, theta]), barrier, least_gain)
+    limit[(limit == -np.inf) & profile.diverges(at_top)] = np.nan
     return (side * limit).reshape(2, -1)[:, : len(targets)]

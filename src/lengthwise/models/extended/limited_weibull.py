@@ -36,7 +36,7 @@ LIMITED_WEIBULL = Family(
         starts=_starts,
         at_edge=lambda theta, data: data.recruited * scipy.special.expit(-theta[:, 2]) < 0.02,
         no_peak="The likelihood has no peak at which some units never fail.",
-        margin=3.84,
+        margin=1.5,
         fewest_events=5,
     ),
 )

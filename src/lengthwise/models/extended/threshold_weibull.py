@@ -28,14 +28,14 @@ def _law(theta: Array) -> Shifted:
 
 
 def _log_excess(theta: Array, y: Array) -> tuple[Array, Array]:
-    """v = log((t - threshold) / scale), and its gradient; minus infinity and 0 up to the threshold."""
+    """v = log((t - threshold) / scale), and its gradient, which is 0 up to the threshold."""
     stretch = np.exp(theta[:, 2:])
     grown = stretch * np.exp(y - theta[:, :1])
     z = grown - np.expm1(theta[:, 2:])
     past, slope = z > 0, np.zeros((3, *z.shape))
     np.divide(-grown, z, out=slope[0], where=past)
     np.divide(z - 1, z, out=slope[2], where=past)
-    return np.log(np.maximum(z, 0.0)), slope
+    return np.log(np.where(past, z, 1e-300)), slope
 
 
 def _curvature(slope: Array, weights: Array) -> Array:
@@ -74,7 +74,7 @@ def _derivatives(theta: Array, data: Batch) -> Derivatives:
             rows = rows - logs[0][0] + (theta[:, 2:] - theta[:, :1] - theta[:, 1:2])
             scores += np.array([-1.0, -1.0, 1.0])[:, None, None] - logs[0][1]
         if kind not in ("right", "entry"):
-            rows = np.where(logs[-1][0] > -np.inf, rows, -np.inf)
+            rows = np.where((logs[-1][1][0] == 0) & (weights > 0), -np.inf, rows)
         value += (rows * weights).sum(axis=1)
         gradient += (scores * weights).sum(axis=2).T
     return Derivatives(np.where(np.isfinite(value), value, -np.inf), gradient, hessian)
@@ -109,7 +109,7 @@ THRESHOLD_WEIBULL = Family(
         starts=_starts,
         at_edge=lambda theta, _: (theta[:, 1] >= _SHAPE.high) | (theta[:, 2] <= 0),
         no_peak="The likelihood has no peak at a threshold between 0 and the first event.",
-        margin=3.84,
+        margin=1.5,
         before_events=("threshold",),
     ),
 )

@@ -1,0 +1,23 @@
+"""The evidence for a threshold, a limited population or a mixture."""
+
+from typing import Literal
+
+from lengthwise.results.base import Number, Record
+
+
+class Evidence(Record):
+    """An extension of the Weibull against the best simpler model."""
+
+    verdict: Literal["shown", "possible", "no-sign"]
+    """Only a model that is shown can lead. The headline's intervals allow for one that is possible."""
+    against: str
+    """The simpler model."""
+    advantage: Number
+    """That model's AIC less this one's."""
+    p: Number = None
+    """The chance of so large an advantage under the simpler model. Null where the advantage is too
+    small, or too large, to need a simulation."""
+    replicates: int = 0
+    """Behind `p`. The simulation stops as soon as the model cannot be shown."""
+    by_elimination: bool = False
+    """It is shown only in that it fits, and every plain model is rejected."""
