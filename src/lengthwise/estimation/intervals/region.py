@@ -13,7 +13,7 @@ import numpy as np
 
 from lengthwise.batch import Batch
 from lengthwise.estimation.intervals.profile import Profile
-from lengthwise.estimation.intervals.profile_intervals import _cutoff
+from lengthwise.estimation.intervals.profile_intervals import cutoffs
 from lengthwise.estimation.intervals.targets import FARTHEST, Coordinate, Quantity, Target
 from lengthwise.estimation.likelihood import loglik
 from lengthwise.estimation.mle.newton import Rows, maximise
@@ -134,7 +134,7 @@ def limits(
     if solution.ridge is not None:
         points = np.concatenate([points, solution.ridge.reshape(-1, family.size)])
 
-    search = _Search(profile, side, float(top.value[0] - _cutoff(profile, confidence)[0] ** 2 / 2))
+    search = _Search(profile, side, float(top.value[0] - cutoffs(profile, confidence)[0] ** 2 / 2))
     theta = points[:0]
     for barrier in _BARRIERS:
         theta, limit = search.climb(np.concatenate([points, theta]), barrier, least_gain)
