@@ -26,6 +26,7 @@ _HOMES = {
     "shrinkage_reliability": "estimation.nonparametric.smooth",
     "nonparametric": "estimation.nonparametric.curve",
     "read": "reading",
+    "regress": "estimation.regression.model",
     "InputError": "errors",
     "ReadingWarning": "errors",
     "Sample": "sample",
@@ -52,6 +53,7 @@ __all__ = [
     "nonparametric",
     "posterior",
     "read",
+    "regress",
     "shrinkage_reliability",
 ]
 
@@ -70,6 +72,7 @@ if TYPE_CHECKING:
     from lengthwise.estimation.moments import moment_estimates
     from lengthwise.estimation.nonparametric.curve import nonparametric
     from lengthwise.estimation.nonparametric.smooth import kernel_reliability, shrinkage_reliability
+    from lengthwise.estimation.regression.model import regress
     from lengthwise.laws import Distribution
     from lengthwise.models import distribution
     from lengthwise.reading import read
