@@ -28,6 +28,8 @@ class Headline(Record):
     """Fewer than three events; no model could be fitted; or every model is rejected."""
     models: list[str]
     """The models that the intervals allow for, the chosen one first."""
+    at: Annotated[dict[str, float | str] | None, OMITTED] = None
+    """With covariates: the condition for which the figures hold."""
     life: Life
     reliability: list[Reliability] = []
     risk: Risk = Risk()

@@ -68,6 +68,8 @@ class AnalysisSettings(Section):
     sampling: Sampling = "unknown"
     times: Annotated[tuple[PositiveFloat, ...], Field(max_length=50)] = ()
     """Where to report reliability; by default, round times that span the data."""
+    use: Annotated[tuple[dict[str, float | str], ...], Field(max_length=20)] = ()
+    """The values of the covariates at which to report lives; by default, typical ones."""
     confidence: Annotated[float, Field(ge=0.5, le=0.9999)] = 0.95
     significance: Annotated[float, Field(gt=0, lt=0.5)] = 0.05
     replicates: Annotated[int, Field(ge=19, le=1_000_000, validate_default=True)] = 1999
@@ -78,6 +80,11 @@ class AnalysisSettings(Section):
     priors: Priors = Priors()
     loss: Loss = Loss()
     mcmc: Mcmc = Mcmc()
+
+    @field_validator("use", mode="before")
+    @classmethod
+    def _one_condition_needs_no_list(cls, use: Any) -> Any:
+        return [use] if isinstance(use, dict) else use
 
     @field_validator("replicates")
     @classmethod

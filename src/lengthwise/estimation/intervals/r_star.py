@@ -31,8 +31,9 @@ _NUDGE = 1e-5
 _LARGEST_SHIFT = 1.5
 
 
-def _tangent_directions(family: Family, theta: Array, y: Array) -> Array:
+def _tangent_directions(family: Family, theta: Array, data: Batch) -> Array:
     """dy / d theta at a fixed F(y): (samples x times x coordinates)."""
+    y = log_times(data.residuals(theta) if data.terms else data)
 
     def logit(at: Array) -> Array:
         return np.subtract(*family.law(at[:, None, :]).log_tails(y))
@@ -41,10 +42,12 @@ def _tangent_directions(family: Family, theta: Array, y: Array) -> Array:
     directions = [np.ones((len(theta), y.shape[1]))]
     if family.free_spread:
         directions.append((y - theta[:, :1]) / law.spread)
-    elif family.size == 2:
-        step = np.array([0, STEP])
+    elif family.size - data.terms == 2:
+        step = STEP * np.eye(family.size)[1]
         logit_slope = np.exp(law.log_density(y) - np.add(*law.log_tails(y)))
         directions.append((logit(theta - step) - logit(theta + step)) / (2 * STEP) / logit_slope)
+    if data.exact and data.exact.x is not None:
+        directions.extend(data.exact.x.swapaxes(0, 1))
     return np.stack(np.broadcast_arrays(*directions), axis=-1)
 
 
@@ -61,8 +64,8 @@ class SignedRoot:
         if not self.corrected:
             return
         self._terms: Callable[[Family, Array, Batch], Array]
-        if data.complete and family.size < 3:
-            self._terms, weights = log_time_scores, _tangent_directions(family, theta, log_times(data))
+        if data.complete and family.size - data.terms < 3:
+            self._terms, weights = log_time_scores, _tangent_directions(family, theta, data)
         else:
             self._terms, weights = (
                 unit_logliks,
