@@ -1,5 +1,6 @@
 """Reports on small simulated samples, each analysed and written once however many tests read it."""
 
+import csv
 import re
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -13,6 +14,9 @@ from pypdf import PdfReader
 from scipy import stats
 
 from lengthwise.report import dataset, figures
+from lengthwise.report.document import Document
+from lengthwise.report.render import html
+from lengthwise.report.summary import summary
 from lengthwise.results import Counts, Data, Results
 from lengthwise.results.plots import Plots
 from lengthwise.sample import Sample
@@ -24,6 +28,15 @@ FEW = ("weibull", "exponential", "lognormal")
 def ideal(law, n):
     """A sample that its law fits as well as any can."""
     return law.ppf((np.arange(n) + 0.5) / n)
+
+
+def changed(record, path, value):
+    """A copy with one field replaced, such as "models.weibull.aic"."""
+    key, _, rest = path.partition(".")
+    mapping = isinstance(record, dict)
+    if rest:
+        value = changed(record[key] if mapping else getattr(record, key), rest, value)
+    return record | {key: value} if mapping else record.model_copy(update={key: value})
 
 
 def watched_until(times, end, **columns):
@@ -45,13 +58,15 @@ CASES = {
     "plain": (Sample.of(WEIBULL), {"title": "Pump seals", "unit": "hours", "models": None, **KNOWN}),
     "rejected": (Sample.of(TWO_PEAKS), {}),
     "no-mean": (Sample.of(ideal(stats.invweibull(0.7), 40)), {"models": ("inverse-weibull", "weibull")}),
+    "one-failure": (Sample([310.0, 1000.0], [310.0, np.inf], [1, 49]), {"times": (300, 1000, 2000)}),
+    "early-failures": (watched_until(WEIBULL, 70.0), {}),
     "no-events": (Sample([5.0, 6.0, 7.0], [np.inf] * 3), {}),
     "tied": (Sample.of([10.0] * 3), {}),
     "unfitted": (Sample.of([10.0] * 3), {"models": ("weibull",)}),
     "few-failures": (Sample([21, 37, 48, 66, 90], [21, 37, 48, 66, np.inf], [1, 1, 1, 1, 5000]), {}),
     "inspected": (Sample(CELLS, CELLS + 40), {}),
     "late-entry": (Sample(WEIBULL, WEIBULL, entry=WEIBULL / 3), {}),
-    "tiny": (Sample.of(WEIBULL * 1e-11), {"sampling": "unbiased", "models": ("length-biased-weibull",)}),
+    "tiny": (Sample.of(WEIBULL * 1e-11), {"models": ("length-biased-weibull",)}),
     "huge": (Sample.of(ideal(stats.weibull_min(500, scale=1e12), 20)), {"times": (1, 1e12, 1e14)}),
     "length-biased": (Sample.of(BIASED), {"sampling": "length-biased", "unit": "m"}),
     "prevalent": (watched_until(BIASED, 22.0), {"sampling": "prevalent-cohort"}),
@@ -61,7 +76,7 @@ CASES = {
     ),
     "vast-range": (Sample.of(10.0 ** np.linspace(-200, 200, 12)), {"models": ("lognormal",)}),
     "groups": (grouped(["_a $x$", "=1+1", "<b>漢</b>"]), {"models": ("weibull",)}),
-    "many-groups": (grouped([f"Line {i}" for i in range(1, 11)]), {"models": ("weibull",)}),
+    "many-groups": (grouped([f"Line {i}" for i in range(1, 30)]), {"models": ("weibull",)}),
     "unconverged": (
         Sample.of(WEIBULL),
         {"models": ("weighted-weibull",), "mcmc": {"chains": 2, "draws": 20, "warmup": 0}},
@@ -109,6 +124,10 @@ class Report:
     def page(self, index):
         return " ".join(self.pdf.pages[index].extract_text().split())
 
+    def table(self, name):
+        with (self.folder / "tables" / f"{name}.csv").open(encoding="utf-8-sig", newline="") as file:
+            return list(csv.DictReader(file))
+
     def figure(self, name):
         return words((self.folder / "figures" / f"{name}.svg").read_text(encoding="utf-8"))
 
@@ -117,9 +136,7 @@ class Report:
 def _analysed(name):
     sample, given = CASES[name]
     settings = {key: value for key, value in ({"replicates": 39, "models": FEW} | given).items() if value}
-    data = Data(
-        file=f"{name}.csv", sha256="5e" * 32, reading="Read by rule.", **dict(Counts.of_sample(sample))
-    )
+    data = Data(file=f"{name}.csv", sha256="5e" * 32, **dict(Counts.of_sample(sample)))
     return analyse(sample, Settings(**settings), data)
 
 
@@ -147,6 +164,25 @@ def report(tmp_path_factory):
 @pytest.fixture(params=CASES)
 def each_report(request, report):
     return report(request.param)
+
+
+@pytest.fixture(scope="session")
+def altered():
+    """A case's results with some fields replaced, each named by its path."""
+
+    def results(name, changes):
+        found = _analysed(name)[0]
+        for path, value in changes.items():
+            found = changed(found, path, value)
+        return found
+
+    return results
+
+
+@pytest.fixture(scope="session")
+def page_one():
+    """The words of page one, with no files written."""
+    return lambda results: words(html.render(Document("", summary=summary(results, ())), {}).decode())
 
 
 @pytest.fixture(scope="session")

@@ -9,7 +9,7 @@ import subprocess
 import pytest
 
 from lengthwise.report import errors, index
-from lengthwise.report.index import Entry
+from lengthwise.report.index import IndexEntry
 
 CHROMIUM = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
 FLAGS = (
@@ -86,10 +86,10 @@ def pages(report, analysed, tmp_path_factory):
     folder = tmp_path_factory.mktemp("pages")
     names = ("plain", "tiny", "huge", "no-events")
     entries = [
-        Entry(f"{i}.csv", str(i), analysed(names[i % 4])[0].model_copy(update={"title": f"Set {i}"}))
+        IndexEntry(f"{i}.csv", str(i), analysed(names[i % 4])[0].model_copy(update={"title": f"Set {i}"}))
         for i in range(100)
     ]
-    index.write([*entries, Entry("x" * 90 + ".csv", "x", None, "Bad.")], folder / "index.html", True)
+    index.write([*entries, IndexEntry("x" * 90 + ".csv", "x", None, "Bad.")], folder / "index.html", True)
     errors.write("y" * 90 + ".csv", "Which column?", "columns: {time: " + "z" * 90 + "}", folder)
     reports = {
         "plain": report("plain"),
@@ -129,3 +129,23 @@ def test_the_index_sorts_by_value_and_filters(browser, pages):
     assert titles() == list(range(100))
     browser.run("filter.value = 'set 42'; filter.dispatchEvent(new Event('input'))")
     assert titles() == [42]
+
+
+def test_on_a_phone_every_life_in_the_index_is_in_view_and_labelled(browser, pages):
+    browser.open(pages["index"], PHONE)
+    assert browser.run(
+        "[...document.querySelectorAll('.scroll')].map(e => e.scrollWidth - e.clientWidth)"
+    ) == [0]
+    cells = browser.run(
+        """[...document.querySelectorAll('#sortable tr')].flatMap(row => [...row.cells].slice(3, 6)).map(
+            c => [getComputedStyle(c, '::before').content, c.getBoundingClientRect().right,
+                  c.scrollWidth - c.clientWidth])"""
+    )
+    labels, edges, overflows = zip(*cells, strict=True)
+    assert labels == ('"B10"', '"Median"', '"Mean"') * 100
+    assert 0 < min(edges) <= max(edges) <= PHONE
+    assert set(overflows) == {0}
+    browser.run("filter.value = 'set 42'; filter.dispatchEvent(new Event('input'))")
+    assert (
+        browser.run("[...document.querySelectorAll('#sortable tr')].filter(r => r.offsetHeight).length") == 1
+    )

@@ -15,7 +15,7 @@ from pathlib import Path
 from lengthwise.report import dataset, errors, index
 from lengthwise.results import Results
 from lengthwise.results.plots import Plots
-assert not {"matplotlib", "numpy"} & set(sys.modules)
+assert not {"matplotlib", "scipy.special", "pandas"} & set(sys.modules)
 from lengthwise.report import figures
 
 results = Results.model_validate_json(Path("results.json").read_bytes())

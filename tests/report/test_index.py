@@ -1,8 +1,10 @@
 """The index and the error page."""
 
+import pytest
+
 from lengthwise.report import errors, index
-from lengthwise.report.index import Entry
-from lengthwise.report.numbers import number
+from lengthwise.report.index import IndexEntry
+from lengthwise.report.words import cells
 
 
 def test_an_empty_index_says_what_to_do(tmp_path, text_of):
@@ -11,30 +13,53 @@ def test_an_empty_index_says_what_to_do(tmp_path, text_of):
     assert "replication" not in text_of(tmp_path / "index.html")
 
 
-def test_the_index_quotes_what_each_first_page_leads_with(analysed, tmp_path, text_of):
+def test_the_index_quotes_each_headline(analysed, tmp_path, text_of):
     results = {name: analysed(name)[0] for name in ("plain", "rejected", "length-biased", "no-events")}
-    entries = [Entry(f"{name}.csv", name, each, None, False) for name, each in results.items()]
+    entries = [IndexEntry(f"{name}.csv", name, each) for name, each in results.items()]
     index.write(entries, tmp_path / "index.html", replication=True)
-    text, biased = text_of(tmp_path / "index.html"), results["length-biased"]
-    assert number(results["plain"].models["weibull"].life.median.estimate) in text
-    assert number(results["rejected"].nonparametric.life.median.estimate) in text
-    assert number(biased.population[biased.best_population].median.estimate) in text
-    for words in (
-        "None fits",
-        "no events",
-        "corrected for length-biased sampling",
-        "Times alone cannot prove",
-    ):
+    text = text_of(tmp_path / "index.html")
+    for name in ("plain", "rejected", "length-biased"):
+        median = cells.estimate(results[name].headline.life.median)
+        assert f"{median.text} {median.detail}" in text
+    for words in ("No model none fits", "No model too few events", "corrected for length-biased sampling"):
         assert words in text
     html = (tmp_path / "index.html").read_text(encoding="utf-8")
     for target in ("datasets/plain/report.html", "datasets/plain/report.pdf", "replication/report.html"):
         assert f'href="{target}"' in html
 
 
+@pytest.fixture
+def index_of(tmp_path, text_of):
+    def text(results):
+        index.write([IndexEntry("a.csv", "a", results)], tmp_path / "index.html", replication=False)
+        return text_of(tmp_path / "index.html")
+
+    return text
+
+
+def test_the_index_flags_doubts_and_groups_that_differ(analysed, altered, index_of):
+    assert "Check first" not in index_of(analysed("plain")[0])
+    assert "Check first: 2 doubts about" in index_of(altered("plain", {"data.doubts": ["A.", "B."]}))
+    assert "These lives pool 4 groups that differ" in index_of(analysed("groups")[0])
+
+
+def test_the_index_never_suggests_bias_from_a_shape(altered, index_of):
+    results = altered("tiny", {"length_bias.weibull.verdict": "favours-biased"})
+    assert results.headline.model == "length-biased-weibull"
+    assert "bias" not in index_of(results).lower()
+
+
+def test_the_index_marks_an_extrapolated_median_and_gives_no_extrapolated_mean(analysed, index_of):
+    results = analysed("early-failures")[0]
+    median = cells.estimate(results.headline.life.median)
+    assert median.text.endswith("†")
+    assert f"{median.text} {median.detail} not known" in index_of(results)
+
+
 def test_bad_and_skipped_files_are_listed_with_their_reasons(tmp_path, text_of):
     entries = [
-        Entry("<b>.csv", "b", None, "Row 3: <-5> is negative.", False),
-        Entry("photo.png", None, None, "It is not a table.", True),
+        IndexEntry("<b>.csv", "b", None, "Row 3: <-5> is negative.", False),
+        IndexEntry("photo.png", None, None, "It is not a table.", True),
     ]
     index.write(entries, tmp_path / "index.html", replication=False)
     text = text_of(tmp_path / "index.html")

@@ -8,7 +8,7 @@ import pytest
 from pypdf import PdfReader
 
 from lengthwise.report import render
-from lengthwise.report.document import Cell, Document, Formula, Math, Paragraph, Table
+from lengthwise.report.document import Cell, DataTable, Document, Formula, Math, Paragraph
 from lengthwise.report.render import html, pdf, tables
 
 TITLE = 'Pump #3 *A* a--b // "c" \\n $x$ <i>&amp; {{ 7 }} @r ]'
@@ -62,13 +62,13 @@ def test_page_one_stays_one_page_however_long_the_text(report):
 
 @pytest.mark.parametrize("text", ["=1+1", "+A1", "-2+3", "@SUM(A1)", " =1", "\t=1"])
 def test_no_csv_cell_is_a_formula(text):
-    written = tables.render(Table("t", "", [text], [[text]])).decode()
+    written = tables.render(DataTable("t", "", [text], [[text]])).decode()
     assert list(csv.reader(io.StringIO(written))) == [["'" + text]] * 2
 
 
 def test_csv_numbers_stay_numbers_in_full():
     row = ["-40", Cell("−0.1235", -0.123456789), Cell('µ, "m"'), Cell("–")]
-    written = tables.render(Table("t", "", list("abcd"), [row])).decode("utf-8-sig")
+    written = tables.render(DataTable("t", "", list("abcd"), [row])).decode("utf-8-sig")
     assert list(csv.reader(io.StringIO(written)))[1] == ["-40", "-0.123456789", 'µ, "m"', ""]
 
 
@@ -81,7 +81,7 @@ def test_only_our_own_formulas_become_mathml():
 
 
 def test_a_repeated_first_cell_is_shown_once_but_kept_in_the_csv(tmp_path, text_of):
-    table = Table("t", "", ["Model", "x"], [["alpha", "1"], ["alpha", "2"], ["beta", "3"]], grouped=True)
+    table = DataTable("t", "", ["Model", "x"], [["alpha", "1"], ["alpha", "2"], ["beta", "3"]], grouped=True)
     render.write(Document("T", summary=[table]), tmp_path)
     assert "alpha 1 2 beta 3" in text_of(tmp_path / "report.html")
     assert (tmp_path / "tables/t.csv").read_text().count("alpha") == 2

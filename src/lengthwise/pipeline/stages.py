@@ -161,7 +161,7 @@ def error_page(job: ReportJob, failure: Failure) -> None:
 
 def index(job: IndexJob) -> None:
     """Also removes the reports and work folders of data files that are gone."""
-    from lengthwise.report.index import Entry, write
+    from lengthwise.report.index import IndexEntry, write
     from lengthwise.results import Results
 
     listed = receipts.listed(job)
@@ -172,13 +172,13 @@ def index(job: IndexJob) -> None:
     for name, dataset in job.datasets.items():
         folder = DATASET_REPORTS / name
         if (receipt := listed[folder]) is None:
-            entries.append(Entry(dataset["label"], problem=OUT_OF_DATE))
+            entries.append(IndexEntry(dataset["label"], problem=OUT_OF_DATE))
         elif receipt.problem:
-            entries.append(Entry(dataset["label"], name, problem=receipt.problem.partition("\n")[0]))
+            entries.append(IndexEntry(dataset["label"], name, problem=receipt.problem.partition("\n")[0]))
         else:
             results = Results.model_validate_json((folder / "results.json").read_bytes())
-            entries.append(Entry(dataset["label"], name, results))
-    entries += [Entry(file, problem=reason, skipped=True) for file, reason in job.skipped.items()]
+            entries.append(IndexEntry(dataset["label"], name, results))
+    entries += [IndexEntry(file, problem=reason, skipped=True) for file, reason in job.skipped.items()]
     with _publishing(job, receipts.state_sha256(listed)) as draft:
         write(entries, draft / "index.html", bool(listed.get(REPLICATION_REPORT)))
 

@@ -4,26 +4,28 @@ from pathlib import Path
 
 from lengthwise import __version__
 from lengthwise.report import render
-from lengthwise.report.characters import one_line
-from lengthwise.report.document import Block, Document, Link, Section
+from lengthwise.report.document import Block, Chapter, Document, Figure, Link
 from lengthwise.report.sections import Drawn, bayes, bias, data, details, groups, methods, models
 from lengthwise.report.sections.estimators import estimators
 from lengthwise.report.sections.population import population
-from lengthwise.report.sections.summary import summary
+from lengthwise.report.summary import summary
+from lengthwise.report.words.characters import one_line
 from lengthwise.results import Results
 
 ALL_REPORTS = Link("All reports", "../../index.html")
 
 
-def _sections(parts: dict[str, list[Block]]) -> list[Section]:
-    return [Section(title, blocks) for title, blocks in parts.items() if blocks]
+def _sections(parts: dict[str, list[Block]]) -> list[Chapter]:
+    return [Chapter(title, blocks) for title, blocks in parts.items() if blocks]
 
 
 def document(results: Results, drawn: Drawn) -> Document:
     """`drawn` names the figures that exist."""
+    first_page = summary(results, drawn)
+    drawn = set(drawn) - {block.name for block in first_page if isinstance(block, Figure)}
     body = {
         "The data": data.data(results),
-        "The population": population(results),
+        "The population": population(results, drawn),
         "Groups": groups.groups(results, drawn),
         "Model comparison": models.comparison(results),
         "Plots": models.plots(results, drawn),
@@ -48,7 +50,7 @@ def document(results: Results, drawn: Drawn) -> Document:
     return Document(
         title=title,
         subtitle="Lifetime report" + f" on {results.data.file}" * (title != results.data.file),
-        summary=summary(results, drawn),
+        summary=first_page,
         sections=_sections(body),
         appendix=_sections(appendix),
         links=[ALL_REPORTS, Link("PDF", "report.pdf"), Link("JSON", "results.json")],

@@ -121,7 +121,7 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Table:
+class DataTable:
     name: str
     """The stem of its CSV file, unique in the document."""
     caption: str
@@ -132,6 +132,8 @@ class Table:
     """The columns that hold words: they are set flush left and may wrap."""
     grouped: bool = False
     """A first cell that repeats is shown once; the CSV has it in every row."""
+    compact: bool = False
+    """Each cell's detail follows on the same line, in brackets, where there is room."""
 
     @cached_property
     def cells(self) -> list[list[Cell]]:
@@ -163,11 +165,13 @@ class Figures:
     items: Sequence[Figure]
 
 
-Block = Paragraph | Heading | Callout | Bullets | Facts | Cards | Formula | Listing | Table | Figure | Figures
+Block = (
+    Paragraph | Heading | Callout | Bullets | Facts | Cards | Formula | Listing | DataTable | Figure | Figures
+)
 
 
 @dataclass(frozen=True)
-class Section:
+class Chapter:
     title: str
     blocks: Sequence[Block]
 
@@ -178,8 +182,8 @@ class Document:
     subtitle: Text = ""
     summary: Sequence[Block] = ()
     """The first screen. In the PDF it is page one, shrunk if need be to remain one page."""
-    sections: Sequence[Section] = ()
-    appendix: Sequence[Section] = ()
+    sections: Sequence[Chapter] = ()
+    appendix: Sequence[Chapter] = ()
     """Detail: folded in the HTML, and at the back of the PDF."""
     links: Sequence[Link] = ()
     """At the head of the HTML."""
@@ -191,7 +195,9 @@ class Document:
             for block in blocks:
                 yield from block.items if isinstance(block, Figures) else [block]
 
-    def label(self, block: Table | Figure) -> str:
+    def label(self, block: DataTable | Figure) -> str:
         """Such as "Table 3"."""
-        names = [b.name for b in self.blocks() if isinstance(b, Table | Figure) and type(b) is type(block)]
-        return f"{type(block).__name__} {names.index(block.name) + 1}"
+        names = [
+            b.name for b in self.blocks() if isinstance(b, DataTable | Figure) and type(b) is type(block)
+        ]
+        return f"{'Figure' if isinstance(block, Figure) else 'Table'} {names.index(block.name) + 1}"

@@ -1,21 +1,21 @@
 """The page that compares all datasets at a glance."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from urllib.parse import quote
 
 from lengthwise import __version__
-from lengthwise.report import bias_findings, cells
 from lengthwise.report.document import Cell
-from lengthwise.report.numbers import capital, count, level, p_equals
+from lengthwise.report.ranking import cautions, headline, of_headline
 from lengthwise.report.render import html
-from lengthwise.report.standing import cautions, headline_life, label, leading
+from lengthwise.report.words import cells, findings
+from lengthwise.report.words.numbers import count, level, p_equals
 from lengthwise.results import Results
 
 
 @dataclass(frozen=True)
-class Entry:
+class IndexEntry:
     file: str
     slug: str | None = None
     """Its folder under datasets/, if it has a page."""
@@ -26,54 +26,63 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class _Row:
+class _IndexRow:
     title: str
     detail: str
     folder: str
     cells: Sequence[Cell]
-    bias: Sequence[str]
+    warnings: Sequence[str]
 
 
 def _model(results: Results) -> Cell:
-    standing = leading(results, results.significance)
-    if standing.best is None:
-        return Cell("None fitted", tone="bad", detail="" if results.data.events else "no events")
-    if standing.usable is None:
-        return Cell("None fits", tone="bad", detail="the lives assume no model")
-    p = standing.p(standing.best)
-    fit = "not tested" if p is None else p_equals(p, standing.level)
-    return cells.model(standing.best, detail="doubtful fit" if standing.doubts(standing.best) else fit)
+    answer, ranking = headline(results), of_headline(results, results.significance)
+    if answer.model is None:
+        return replace(cells.headline_model(answer), tone="bad")
+    p = ranking.p(answer.model)
+    fit = "not tested" if p is None else p_equals(p, ranking.level)
+    return cells.headline_model(answer, "doubtful fit" if ranking.doubtful(answer.model) else fit)
 
 
-def _row(entry: Entry, results: Results) -> _Row:
-    data, threshold = results.data, results.significance
-    title = results.title or entry.file
-    warnings = cautions(results, threshold)
+def _lives(results: Results) -> list[Cell]:
+    answer = headline(results)
+    b10, median, mean = cells.life_cells(answer.life, answer.model is not None)
+    if answer.life.mean.extrapolated or answer.life.mean.estimate is None:
+        mean = Cell("not known")
+    return [
+        replace(cell, tone="muted") if e.extrapolated or cell.value in ("", None) else cell
+        for cell, e in zip((b10, median, mean), cells.lives(answer.life).values(), strict=True)
+    ]
+
+
+def _row(entry: IndexEntry, results: Results) -> _IndexRow:
+    data, groups = results.data, len(results.groups or ())
+    title, differ = results.title or entry.file, findings.groups_differ(results)
     details = [
         entry.file if title != entry.file else "",
         f"corrected for {results.sampling} sampling" if results.population else "",
-        f"{len(results.groups)} groups pooled" if results.groups and len(results.groups) > 1 else "",
-        count(len(warnings), "caution") if warnings else "",
+        f"{groups} groups pooled" if groups > 1 and not differ else "",
+        count(len(cautions(results)), "caution") if cautions(results) else "",
         f"{level(results.confidence)} intervals" if results.confidence != 0.95 else "",
     ]
+    warnings = [
+        f"Check first: {count(len(data.doubts), 'doubt')} about the reading" if data.doubts else "",
+        f"These lives pool {groups} groups that {differ}" if differ else "",
+    ]
     size = Cell(f"{data.n:,}", data.n, count(data.events, "event") if data.events < data.n else "")
-    lives = cells.life_cells(
-        headline_life(results, threshold), leading(results, threshold).usable is not None
-    )
-    return _Row(
+    return _IndexRow(
         title,
         " · ".join(filter(None, details)),
         _folder(entry),
-        [size, _model(results), *lives, Cell(results.unit or "")],
-        [f"{capital(label(p))}: {bias_findings.short(test)}" for p, test in results.length_bias.items()],
+        [size, _model(results), *_lives(results), Cell(results.unit or "")],
+        list(filter(None, warnings)),
     )
 
 
-def _folder(entry: Entry) -> str:
+def _folder(entry: IndexEntry) -> str:
     return f"datasets/{quote(entry.slug)}/" if entry.slug else ""
 
 
-def write(entries: Sequence[Entry], path: Path, replication: bool) -> None:
+def write(entries: Sequence[IndexEntry], path: Path, replication: bool) -> None:
     """Write the index to `path`. Files with a problem come first, and skipped ones last."""
     rows, problems, skipped = [], [], []
     for entry in entries:

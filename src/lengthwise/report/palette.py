@@ -7,6 +7,8 @@ from lengthwise.models.family import Pen
 INK = "#1c2530"
 GREY = "#5b6672"
 PENS = {name: family.pen for name, family in FAMILIES.items()}
+NAMED_GROUPS = 8
+"""More curves than this cannot be told apart by colour."""
 
 
 def series_pen(position: int) -> Pen:

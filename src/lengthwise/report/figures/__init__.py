@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from lengthwise.report.figures import diagnostics, simulations, survival
+from lengthwise.report.figures import diagnostics, probability_paper, simulations, survival
 from lengthwise.results import Results
 from lengthwise.results.plots import Plots
 
@@ -12,7 +12,7 @@ _FIGURES = (
     survival.groups,
     survival.estimators,
     diagnostics.density,
-    diagnostics.probability_paper,
+    probability_paper.probability_paper,
     diagnostics.quantiles,
     diagnostics.hazard,
     simulations.nulls,

@@ -5,42 +5,24 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
-from numpy.typing import ArrayLike
 
 from lengthwise.laws import Law
-from lengthwise.report.cells import heading
 from lengthwise.report.figures.parts import Ages, array, law, model_line
 from lengthwise.report.figures.style import canvas, legend
-from lengthwise.report.numbers import level
-from lengthwise.report.palette import GREY, INK, PENS
-from lengthwise.report.standing import of_sample
+from lengthwise.report.palette import GREY, PENS
+from lengthwise.report.ranking import of_sample
+from lengthwise.report.words.cells import heading
 from lengthwise.results import Results
 from lengthwise.results.plots import Plots
 from lengthwise.sample import Array
 
-_PAPER_LINES = (
-    0.5,
-    0.1,
-    0.9,
-    0.01,
-    0.99,
-    *(10.0**-k for k in range(3, 13)),
-    0.9999,
-    0.05,
-    0.2,
-    0.02,
-    0.7,
-    0.3,
-)
-_PAPER_LINES += tuple(m * 10.0**-k for k in range(3, 9) for m in (5, 2))
-
 
 def _curves(axes: Axes, results: Results, ages: Ages, height: Callable[[Law, Array], Array]) -> Array:
     """Draw one function of each model that is shown, and return the values."""
-    standing = of_sample(results, results.significance)
-    rows = [height(law(name, results.models[name]), ages.grid) for name in standing.drawn]
-    for name, values in zip(standing.drawn, rows, strict=True):
-        axes.plot(ages.grid, values, **model_line(standing, name))
+    ranking = of_sample(results, results.significance)
+    rows = [height(law(name, results.models[name]), ages.grid) for name in ranking.drawn]
+    for name, values in zip(ranking.drawn, rows, strict=True):
+        axes.plot(ages.grid, values, **model_line(ranking, name))
     return np.array(rows)
 
 
@@ -63,35 +45,12 @@ def density(results: Results, plots: Plots, folder: Path) -> None:
         legend(axes)
 
 
-def _paper(probability: ArrayLike) -> Array:
-    return np.log(-np.log1p(-np.asarray(probability, dtype=float)))
-
-
-def probability_paper(results: Results, plots: Plots, folder: Path) -> None:
-    if not (plots.points and plots.points.time):
-        return
-    ages = Ages.around(min(plots.points.time), max(plots.points.time))
-    with canvas(folder / "probability-paper.svg", heading("Age", results), "Share ended") as axes:
-        ages.set(axes)
-        heights = _paper(plots.points.probability)
-        axes.plot(plots.points.time, heights, "o", color=INK, markersize=2.6, markeredgewidth=0, zorder=5)
-        _curves(axes, results, ages, lambda fitted, t: np.log(-fitted.logsf(t)).clip(-50, 50))
-        low, high = heights.min() - 0.6, heights.max() + 0.5
-        ticks: dict[float, float] = {}
-        for share, height in zip(_PAPER_LINES, _paper(_PAPER_LINES), strict=True):
-            if low <= height <= high and all(abs(height - h) > (high - low) / 13 for h in ticks):
-                ticks[height] = share
-        axes.set_yticks(list(ticks), [level(share) for share in ticks.values()])
-        axes.set_ylim(low, high)
-        legend(axes)
-
-
 def quantiles(results: Results, plots: Plots, folder: Path) -> None:
-    standing = of_sample(results, results.significance)
-    if not (plots.points and plots.points.time and standing.drawn):
+    ranking = of_sample(results, results.significance)
+    if not (plots.points and plots.points.time and ranking.drawn):
         return
     observed = array(plots.points.time)
-    fitted = {name: law(name, results.models[name]).ppf(plots.points.probability) for name in standing.drawn}
+    fitted = {name: law(name, results.models[name]).ppf(plots.points.probability) for name in ranking.drawn}
     everything = np.concatenate([observed, *fitted.values()])
     everything = everything[np.isfinite(everything) & (everything > 0)]
     low, high = everything.min(), everything.max()
@@ -104,14 +63,14 @@ def quantiles(results: Results, plots: Plots, folder: Path) -> None:
         axes.set_ylim(ages.low, ages.high)
         axes.plot([ages.low, ages.high], [ages.low, ages.high], color=GREY, linewidth=0.7)
         for (name, values), marker in zip(fitted.items(), "os^D", strict=False):
-            fill = PENS[name].colour if name == standing.best else "none"
-            style = model_line(standing, name) | {"linestyle": "none", "markerfacecolor": fill}
+            fill = PENS[name].colour if name == ranking.best else "none"
+            style = model_line(ranking, name) | {"linestyle": "none", "markerfacecolor": fill}
             axes.plot(values, observed, marker=marker, markersize=3, markeredgewidth=0.6, **style)
         legend(axes)
 
 
 def hazard(results: Results, plots: Plots, folder: Path) -> None:
-    if results.best is None:
+    if of_sample(results, results.significance).best is None:
         return
     ages = Ages.of(results, plots)
     with canvas(folder / "hazard.svg", heading("Age", results), "Hazard per unit of age") as axes:

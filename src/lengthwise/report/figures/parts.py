@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 from lengthwise.laws import Law
 from lengthwise.models import distribution
 from lengthwise.report.figures.style import pen
-from lengthwise.report.numbers import capital
 from lengthwise.report.palette import INK
-from lengthwise.report.standing import Standing, label
+from lengthwise.report.ranking import Ranking, label
+from lengthwise.report.words.numbers import capital
 from lengthwise.results import Results
 from lengthwise.results.models import Fitted
 from lengthwise.results.plots import Band, Plots
@@ -28,10 +28,10 @@ def law(name: str, fit: Fitted) -> Law:
     return distribution(name, **{key: p.estimate for key, p in fit.parameters.items()})
 
 
-def model_line(standing: Standing[Fitted], name: str) -> dict[str, Any]:
+def model_line(ranking: Ranking[Fitted], name: str) -> dict[str, Any]:
     """The keywords that draw and label a model's curve."""
-    text = capital(label(name)) + " (rejected)" * standing.rejected(name)
-    first = name == standing.best
+    text = capital(label(name)) + " (rejected)" * ranking.rejected(name)
+    first = name == ranking.best
     return {**pen(name), "label": text, "linewidth": 1.8 if first else 1.2, "zorder": 4 if first else 3}
 
 

@@ -2,11 +2,12 @@
 
 from pathlib import Path
 
+from lengthwise.models import FAMILIES
 from lengthwise.report.figures.style import PANEL, canvas, legend, pen
-from lengthwise.report.numbers import capital, number
 from lengthwise.report.palette import INK, series_pen
+from lengthwise.report.ranking import label
 from lengthwise.report.sections.bayes import trace_name
-from lengthwise.report.standing import label
+from lengthwise.report.words.numbers import capital, number
 from lengthwise.results import Results
 from lengthwise.results.plots import Plots
 
@@ -18,7 +19,10 @@ def nulls(results: Results, plots: Plots, folder: Path) -> None:
         with canvas(
             folder / f"null-{parent}.svg", "Length-bias statistic", "Density", (PANEL[0], 2.0)
         ) as axes:
-            for name, histogram in ((parent, null.unbiased), (f"length-biased-{parent}", null.biased)):
+            for name, histogram in (
+                (parent, null.unbiased),
+                (FAMILIES[parent].weighted(1).name, null.biased),
+            ):
                 style, bars = pen(name), (histogram.density, histogram.edges)
                 axes.stairs(*bars, fill=True, color=style["color"], alpha=0.18, linewidth=0)
                 axes.stairs(*bars, linewidth=1.1, label=f"If {label(name)}", **style)

@@ -25,13 +25,15 @@ from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator, MaxNLocator, NullLocator
 
-from lengthwise.report.characters import one_line
-from lengthwise.report.numbers import number, power_of_ten
 from lengthwise.report.palette import GREY, INK, PENS, Pen
+from lengthwise.report.words.characters import one_line
+from lengthwise.report.words.numbers import number, power_of_ten
 
 PANEL = (3.26, 2.45)
 """Inches: half of the PDF's width, and about the width of a phone. A legend adds to the height."""
 WIDE = (4.6, 2.45)
+PAGE = (6.7, 3.9)
+"""The PDF's whole width."""
 
 _FONT = 8.0
 _CHARACTER = 0.62 * _FONT / 72  # a generous mean width, in inches
@@ -116,10 +118,11 @@ def _tick_labels(ticks: list[float]) -> list[str]:
 
 def _fix_ticks(axis: Axis, inches: float, upright: bool) -> int:
     """Choose ticks that fit, unless the caller has. Returns the length of the longest label."""
-    axis.set_minor_locator(NullLocator())
+    if not isinstance(axis.get_minor_locator(), FixedLocator):
+        axis.set_minor_locator(NullLocator())
     if not isinstance(axis.get_major_locator(), FixedLocator):
         low, high = sorted(axis.get_view_interval())
-        for most in range(6, 1, -1):
+        for most in range(12 if inches > 5 else 6, 1, -1):
             ticks = _log_ticks(low, high, most) if axis.get_scale() == "log" else []
             if len(ticks) < 2:
                 values = MaxNLocator(most, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high)

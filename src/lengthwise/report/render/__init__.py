@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from lengthwise.report.document import Document, Figure, Table
+from lengthwise.report.document import DataTable, Document, Figure
 from lengthwise.report.render import html, pdf, tables
 
 
@@ -15,7 +15,7 @@ def write(document: Document, folder: Path) -> None:
     }
     files = {"report.html": html.render(document, figures), "report.pdf": pdf.render(document, figures)}
     for block in document.blocks():
-        if isinstance(block, Table):
+        if isinstance(block, DataTable):
             files[f"tables/{block.name}.csv"] = tables.render(block)
     (folder / "tables").mkdir(parents=True, exist_ok=True)
     for name, content in files.items():

@@ -9,9 +9,9 @@ import typst
 from jinja2 import Environment
 from markupsafe import Markup
 
-from lengthwise.report.characters import visible
 from lengthwise.report.document import Document
 from lengthwise.report.render.engine import environment
+from lengthwise.report.words.characters import visible
 
 
 def _shown(value: object) -> object:

@@ -10,9 +10,9 @@ from pathlib import Path
 import typst
 from jinja2 import Template
 
-from lengthwise.report.characters import code_points, visible
 from lengthwise.report.document import Document
 from lengthwise.report.render.engine import environment
+from lengthwise.report.words.characters import code_points, visible
 
 _FOREIGN = re.compile("[^\x00-\u017f\u0391-\u03c9\u2010-\u2027\u2070-\u209f\u2200-\u22ff]+")
 

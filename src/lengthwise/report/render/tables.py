@@ -5,9 +5,9 @@ import io
 import re
 from collections.abc import Mapping
 
-from lengthwise.report.characters import visible
-from lengthwise.report.document import Cell, Table, Value
-from lengthwise.report.numbers import MISSING
+from lengthwise.report.document import Cell, DataTable, Value
+from lengthwise.report.words.characters import visible
+from lengthwise.report.words.numbers import MISSING
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 _NUMBER = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?")
@@ -26,7 +26,7 @@ def _extra(cell: Cell) -> Mapping[str, Value]:
     return cell.extra or ({"note": cell.detail} if cell.detail else {})
 
 
-def render(table: Table) -> bytes:
+def render(table: DataTable) -> bytes:
     columns: list[list[Value]] = []
     for j, header in enumerate(table.header):
         cells = [row[j] for row in table.cells]

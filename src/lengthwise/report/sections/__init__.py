@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from lengthwise.report.document import Block, Figure, Figures, Paragraph
-from lengthwise.report.numbers import sentence
+from lengthwise.report.words.numbers import level, sentence
 from lengthwise.results import Results
 
 Drawn = Collection[str]
@@ -23,6 +23,12 @@ _HOMES = {
 def left_out(results: Results, section: str) -> list[Block]:
     reasons = [why for key, why in results.omitted.items() if _HOMES.get(key.split()[0], "data") == section]
     return [Paragraph(sentence(why)) for why in reasons]
+
+
+def with_intervals(subject: str, results: Results, own: bool = True) -> str:
+    """A table's caption. `own` intervals are those of one model, and not the headline's."""
+    assumes = " that each assume their own model" if own else ""
+    return f"{subject}, with {level(results.confidence)} intervals{assumes}."
 
 
 def wide(drawn: Drawn, name: str, caption: str) -> list[Block]:

@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
-from lengthwise.report import cells
-from lengthwise.report.document import Block, Callout, Cell, Heading, Paragraph, Table
-from lengthwise.report.numbers import fixed, given, level, listed, number, percent, probability
+from lengthwise.report.document import Block, Callout, Cell, DataTable, Heading, Paragraph
+from lengthwise.report.ranking import label, of_sample
 from lengthwise.report.sections import Drawn, left_out, panels
 from lengthwise.report.sections.models import UNCORRECTED
-from lengthwise.report.standing import label, of_sample
+from lengthwise.report.words import cells, findings
+from lengthwise.report.words.digits import Digits, amount, chance
+from lengthwise.report.words.numbers import fixed, given, level, listed, number, percent
 from lengthwise.results import Results
 from lengthwise.results.base import Estimate
 from lengthwise.results.bayes import Bayes, Posterior
@@ -18,7 +20,7 @@ PRIORS = {"jeffreys": "Jeffreys’ prior", "gamma": "gamma priors"}
 TRACED = ("shape", "log scale", "log alpha")
 
 
-class Run(NamedTuple):
+class ModelAndPrior(NamedTuple):
     """One model under one prior."""
 
     model: str
@@ -39,29 +41,34 @@ class Run(NamedTuple):
         return replace(cell, tone="bad") if self.unconverged else cell
 
 
-def runs(results: Results) -> Iterator[Run]:
+def runs(results: Results) -> Iterator[ModelAndPrior]:
     for name in of_sample(results, results.significance).ranked:
         fit = results.models[name]
         if fit.bayes:
-            yield Run(name, "jeffreys" if fit.bayes.sampler else "", fit.bayes)
+            yield ModelAndPrior(name, "jeffreys" if fit.bayes.sampler else "", fit.bayes)
         if fit.bayes_gamma_prior:
-            yield Run(name, "gamma", fit.bayes_gamma_prior)
+            yield ModelAndPrior(name, "gamma", fit.bayes_gamma_prior)
+
+
+def sampled(results: Results) -> str:
+    """The models whose posteriors come from Markov chains."""
+    return findings.the(list(dict.fromkeys(run.model for run in runs(results) if run.bayes.sampler)))
 
 
 def trace_name(kind: str, prior: str, parameter: str) -> str:
     return f"{kind}-{prior}-{parameter.replace(' ', '-')}"
 
 
-def _posterior_cells(p: Posterior, show: cells.Format | None = None) -> list[Cell]:
+def _posterior_cells(p: Posterior, digits: Digits) -> list[Cell]:
     limits = Estimate(estimate=p.median, lower=p.lower, upper=p.upper)
-    show = show or cells.precise(limits)
+    show, approximations = digits(limits), (p.lindley, p.lindley_diagonal)
     return [
         Cell("none", "") if p.mean is None else cells.value(p.mean, show),
-        Cell("none", "") if p.variance is None else cells.value(p.variance),
+        Cell("none", "") if p.variance is None else cells.value(p.variance, partial(number, digits=3)),
         cells.value(p.median, show),
-        cells.limits(limits, show),
-        cells.value(p.lindley, number if p.lindley is None or not 0 < p.lindley < 1 else show),
-        cells.value(p.lindley_diagonal, number if not 0 < (p.lindley_diagonal or 0) < 1 else show),
+        cells.limits(limits, digits),
+        # An approximation to a chance can fall outside 0 to 1.
+        *(cells.value(x, show if 0 < (x or 0) < 1 or digits is amount else number) for x in approximations),
     ]
 
 
@@ -70,20 +77,22 @@ def _table(
     name: str,
     subject: str,
     key: str,
-    entries: list[tuple[Run, Cell, Posterior]],
-    show: cells.Format | None = None,
+    entries: list[tuple[ModelAndPrior, Cell, Posterior]],
+    digits: Digits = amount,
 ) -> list[Block]:
     if not entries:
         return []
     header = ["Model", key, "Mean", "Variance", "Median", "Interval", "Lindley", "Lindley, diagonal"]
-    rows = [[run.cell(), cell, *_posterior_cells(p, show)] for run, cell, p in entries]
+    rows = [[run.cell(), cell, *_posterior_cells(p, digits)] for run, cell, p in entries]
     width = 8 - sum(all(getattr(p, f) is None for *_, p in entries) for f in ("lindley", "lindley_diagonal"))
     notes = cells.remarks(
         (f"{run.name} {cell.text}" if key == "Parameter" else run.name, p.note) for run, cell, p in entries
     )
     caption = f"{subject}, with {level(results.confidence)} credible intervals."
     prose = (0, 1) if key == "Parameter" else (0,)
-    return [Table(name, caption, header[:width], [row[:width] for row in rows], notes, prose, grouped=True)]
+    return [
+        DataTable(name, caption, header[:width], [row[:width] for row in rows], notes, prose, grouped=True)
+    ]
 
 
 def _warning(results: Results) -> list[Block]:
@@ -120,7 +129,7 @@ def _known_shape(results: Results) -> list[Block]:
     )
     caption = f"The Weibull with its shape known to be {given(known.shape)}."
     header = ["Prior", "Loss", "Alpha", cells.heading("Scale", results)]
-    table = Table("bayes-known-shape", caption, header, rows, prose=(0, 1))
+    table = DataTable("bayes-known-shape", caption, header, rows, prose=(0, 1))
     return [Heading("With the shape known"), Paragraph(text), table]
 
 
@@ -128,7 +137,7 @@ def bayes(results: Results) -> list[Block]:
     found = list(runs(results))
     entries = [(run, Cell(name), p) for run in found for name, p in run.bayes.parameters.items()]
     text = (
-        "Only the five Weibull-type models have Bayesian estimates. Prefer these when the sample is small "
+        "Only the models of the source papers have Bayesian estimates. Prefer these when the sample is small "
         "and you want the uncertainty in the parameters averaged into the answer, or a statement of "
         "probability about it. They take each model as true, whether or not it fits. Lindley’s "
         "approximations to the mean are for comparison with the papers: prefer the exact value."
@@ -152,9 +161,7 @@ def posteriors(results: Results) -> list[Block]:
     hazard = [(run, cells.time(p.time), p) for run in found for p in run.bayes.hazard]
     paper = [(run, Cell(name), p) for run in found for name, p in run.bayes.paper_parameters.items()]
     return [
-        *_table(
-            results, "bayes-reliability", "The posterior of reliability", age, [*reliability], probability
-        ),
+        *_table(results, "bayes-reliability", "The posterior of reliability", age, [*reliability], chance),
         *_table(results, "bayes-hazard", "The posterior of the hazard", age, [*hazard]),
         *_table(
             results, "bayes-paper-parameters", "The posterior of each paper’s parameters", "Parameter", paper
@@ -194,14 +201,14 @@ def chains(results: Results, drawn: Drawn) -> list[Block]:
         for kind, what in (("trace", "Draws"), ("running-mean", "The running mean"))
     }
     text = (
-        "The weighted Weibull’s posterior is sampled by Metropolis–Hastings. Chains that agree have an R-hat "
-        "near 1, traces that overlap, and running means that settle together. Prefer Jeffreys’ prior unless "
-        "you have knowledge to put into the gamma priors."
+        f"The posterior of {sampled(results)} is sampled by Metropolis–Hastings. Chains that agree have an "
+        "R-hat near 1, traces that overlap, and running means that settle together. Prefer Jeffreys’ prior "
+        "unless you have knowledge to put into the gamma priors."
     )
     return [
         *_warning(results),
         Paragraph(text),
-        Table(
+        DataTable(
             "chains",
             "The chains, and the Kolmogorov–Smirnov and Cramér–von Mises statistics at the plug-in "
             "estimates.",
@@ -209,7 +216,7 @@ def chains(results: Results, drawn: Drawn) -> list[Block]:
             totals,
             prose=(0, 1),
         ),
-        Table(
+        DataTable(
             "convergence",
             "Convergence, parameter by parameter.",
             ["Prior", "Parameter", "R-hat", "Effective sample size", "Plug-in estimate"],

@@ -1,10 +1,10 @@
 """The three tests of length bias."""
 
-from lengthwise.report import bias_findings, cells
-from lengthwise.report.document import Block, Callout, Cell, Heading, Paragraph, Table
-from lengthwise.report.numbers import count, given, level, number, p_equals, percent
-from lengthwise.report.sections import Drawn, left_out, panels
-from lengthwise.report.standing import label
+from lengthwise.report.document import Block, Callout, Cell, DataTable, Heading, Paragraph
+from lengthwise.report.ranking import label
+from lengthwise.report.sections import Drawn, bias_verdicts, left_out, panels
+from lengthwise.report.words import cells
+from lengthwise.report.words.numbers import count, given, level, number, p_equals, percent
 from lengthwise.results import Results
 
 
@@ -20,7 +20,7 @@ def _decision(results: Results, drawn: Drawn) -> list[Block]:
     rows = [
         [
             cells.model(parent),
-            Cell(bias_findings.short(test), strong=True),
+            Cell(bias_verdicts.short(test), strong=True),
             cells.value(test.statistic),
             *(
                 cells.p_cell(p, threshold)
@@ -39,9 +39,9 @@ def _decision(results: Results, drawn: Drawn) -> list[Block]:
     notes = cells.remarks((label(parent), note) for parent, test in tests.items() for note in test.notes)
     header = ["Population", "Verdict", "Statistic", "p, plain", "p, biased", "AD p, plain", "AD p, biased"]
     caveat = (
-        f"{bias_findings.caveat(results)} A length-biased gamma is again a gamma, and a length-biased "
+        f"{bias_verdicts.caveat(results)} A length-biased gamma is again a gamma, and a length-biased "
         "lognormal a lognormal, so in those families bias leaves no trace. Only knowing how the sample was "
-        f"gathered can settle the matter. {bias_findings.only_a_shape(results)}"
+        f"gathered can settle the matter. {bias_verdicts.only_a_shape(results)}"
     )
     captions = {
         f"null-{parent}": f"The statistic, simulated under the {label(parent)} and under its length-biased "
@@ -49,9 +49,9 @@ def _decision(results: Results, drawn: Drawn) -> list[Block]:
         for parent in tests
     }
     return [
-        Paragraph(bias_findings.verdicts(results)),
+        Paragraph(bias_verdicts.verdicts(results)),
         Callout("What the test cannot show", [caveat.strip()]),
-        Table(
+        DataTable(
             "length-bias",
             "Each plain law against its length-biased version.",
             [*header, "Power"],
@@ -89,7 +89,7 @@ def _exponent(results: Results) -> list[Block]:
     return [
         Heading("The strength of the bias"),
         Paragraph(text),
-        Table("exponent", caption, header, rows, notes),
+        DataTable("exponent", caption, header, rows, notes),
     ]
 
 
@@ -116,7 +116,7 @@ def _known_parent(results: Results) -> list[Block]:
         cells.p_cell(test.p, results.significance),
     ]
     header = ["Population", "Statistic", "p", "Power"]
-    table = Table(
+    table = DataTable(
         "known-parent", "The test against the known population.", header, [[*row, _power(test.power)]]
     )
     return [Heading("Against a known population"), Paragraph(text), table]

@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from lengthwise.report import cells, findings
-from lengthwise.report.document import Block, Bullets, Cell, Code, Facts, Heading, Paragraph, Table, Text
+from lengthwise.report.document import Block, Bullets, Cell, Code, DataTable, Facts, Heading, Paragraph, Text
 from lengthwise.report.sections import left_out
+from lengthwise.report.words import cells, findings
 from lengthwise.results import Results
 from lengthwise.results.data import Preview
 
@@ -23,7 +23,7 @@ def data(results: Results) -> list[Block]:
         blocks.append(_preview(results.data.preview))
     if results.nonparametric and (s := results.nonparametric.summary):
         blocks.append(
-            Table(
+            DataTable(
                 "sample-moments",
                 "The moments of the times as recorded.",
                 [cells.heading("Mean", results), "Variance", "Skewness", "Excess kurtosis"],
@@ -35,13 +35,13 @@ def data(results: Results) -> list[Block]:
     return blocks + left_out(results, "data")
 
 
-def _preview(preview: Preview) -> Table:
+def _preview(preview: Preview) -> DataTable:
     columns = preview.columns
     parts = [
         Cell(c.part or "not used", strong=bool(c.part), tone="plain" if c.part else "muted") for c in columns
     ]
     rows = zip(map(str, preview.rows), *(column.cells for column in columns), strict=True)
-    return Table(
+    return DataTable(
         "first-rows",
         "The first rows of the file, and the part that each column plays.",
         ["Row", *(column.header for column in columns)],
@@ -84,7 +84,7 @@ def provenance(results: Results) -> list[Block]:
     return [
         Paragraph("This report follows from the data, source, libraries and settings below."),
         Facts(facts),
-        Table(
+        DataTable(
             "settings",
             "The effective settings. Those not listed were not set.",
             ["Setting", "Value"],

@@ -1,16 +1,17 @@
 """The appendices on the fitted models: parameters, covariances, properties and other fits."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 
-from lengthwise.report import cells
-from lengthwise.report.document import Block, Cell, Heading, Paragraph, Table
-from lengthwise.report.numbers import MISSING, capital, level, number, probability
-from lengthwise.report.standing import Standing, label, of_sample
+from lengthwise.report.document import Block, Cell, DataTable, Heading, Paragraph
+from lengthwise.report.ranking import Ranking, label, of_sample
+from lengthwise.report.sections import with_intervals
+from lengthwise.report.words import cells
+from lengthwise.report.words.digits import amount, chance, standard_error
+from lengthwise.report.words.numbers import MISSING, capital, level, number, probability
 from lengthwise.results import Results
 from lengthwise.results.models import Fitted, Matrix
 
-PARAMETERS = ("shape", "scale", "alpha", "q")
 _HAZARDS = {
     "increasing": "rises",
     "decreasing": "falls",
@@ -21,31 +22,31 @@ _HAZARDS = {
 
 def _parameter_cells(fit: Fitted, name: str) -> list[Cell]:
     p = fit.parameters[name]
-    show = cells.precise(p)
-    # Only alpha can be infinite, and only at a limit.
-    estimate = Cell("∞", "inf") if p.estimate is None else cells.value(p.estimate, show)
-    return [Cell(name), estimate, cells.value(p.se), cells.limits(p)]
+    # A parameter is null only where it is infinite, at a limit of its model.
+    estimate = Cell("∞", "inf") if p.estimate is None else cells.value(p.estimate, amount(p))
+    return [Cell(name), estimate, cells.value(p.se, standard_error), cells.limits(p)]
 
 
-def parameter_table(results: Results, standing: Standing[Fitted], name: str, subject: str) -> list[Block]:
+def parameter_table(results: Results, ranking: Ranking[Fitted], name: str, subject: str) -> list[Block]:
     rows = [
-        [cells.model(model, standing.best), *_parameter_cells(standing.fits[model], parameter)]
-        for model in standing.aic
-        for parameter in standing.fits[model].parameters
+        [cells.model(model, ranking.best), *_parameter_cells(ranking.fits[model], parameter)]
+        for model in ranking.aic
+        for parameter in ranking.fits[model].parameters
     ]
     header = ["Model", "Parameter", "Estimate", "Standard error", f"{level(results.confidence)} interval"]
     notes = cells.remarks(
         (f"{label(model)} {parameter}", p.note)
-        for model in standing.aic
-        for parameter, p in standing.fits[model].parameters.items()
+        for model in ranking.aic
+        for parameter, p in ranking.fits[model].parameters.items()
     )
-    caption = f"{subject}, by maximum likelihood. A scale is in {results.unit or 'the unit of the data'}."
-    return [Table(name, caption, header, rows, notes, (0, 1), grouped=True)] if rows else []
+    caption = with_intervals(f"{subject} by maximum likelihood", results)
+    caption += f" A scale is in {results.unit or 'the unit of the data'}."
+    return [DataTable(name, caption, header, rows, notes, (0, 1), grouped=True)] if rows else []
 
 
-def _assignments(values: Mapping[str, float | None], infinite: str = "") -> Cell:
+def _assignments(values: Mapping[str, float | None], infinite: Collection[str] = ()) -> Cell:
     """Several parameters in one cell. A null is too extreme for a number, unless it is `infinite`."""
-    shown = {k: number(v) if v is not None else "∞" if k == infinite else MISSING for k, v in values.items()}
+    shown = {k: number(v) if v is not None else "∞" if k in infinite else MISSING for k, v in values.items()}
     return Cell(",  ".join(f"{k}\u00a0=\u00a0{v}" for k, v in shown.items()) or MISSING, extra=values)
 
 
@@ -54,19 +55,20 @@ def _entry(matrix: Matrix | None, i: int, j: int) -> Cell:
 
 
 def parameters(results: Results) -> list[Block]:
-    standing = of_sample(results, results.significance)
-    fits = {name: results.models[name] for name in standing.aic}
-    blocks = parameter_table(results, standing, "parameters", "Parameters")
+    ranking = of_sample(results, results.significance)
+    fits = {name: results.models[name] for name in ranking.aic}
+    blocks = parameter_table(results, ranking, "parameters", "Parameters")
     rows = [
-        [cells.model(name), _assignments(fit.paper_parameters, "alpha" if name == "weighted-weibull" else "")]
+        [
+            cells.model(name),
+            _assignments(fit.paper_parameters, [k for k, p in fit.parameters.items() if p.estimate is None]),
+        ]
         for name, fit in fits.items()
         if fit.paper_parameters
     ]
     if rows:
-        caption = (
-            "The same fits in the parameters of each model’s paper (Stacy’s, for the generalised gamma)."
-        )
-        blocks.append(Table("paper-parameters", caption, ["Model", "Parameters"], rows, prose=(0, 1)))
+        caption = "The same fits in the parameters that each model’s source uses."
+        blocks.append(DataTable("paper-parameters", caption, ["Model", "Parameters"], rows, prose=(0, 1)))
     rows = [
         [
             cells.model(name),
@@ -86,7 +88,7 @@ def parameters(results: Results) -> list[Block]:
             "complete data."
         )
         blocks.append(
-            Table(
+            DataTable(
                 "covariance", "The covariance of the estimates.", header, rows, [note], (0, 1), grouped=True
             )
         )
@@ -98,13 +100,13 @@ def _moment(x: float | None) -> Cell:
 
 
 def properties(results: Results) -> list[Block]:
-    standing = of_sample(results, results.significance)
-    laws = {name: p for name in standing.aic if (p := results.models[name].properties)}
+    ranking = of_sample(results, results.significance)
+    laws = {name: p for name in ranking.aic if (p := results.models[name].properties)}
     if not laws:
         return []
     rows = [
         [
-            cells.model(name, standing.best),
+            cells.model(name, ranking.best),
             Cell(_HAZARDS.get(p.hazard.shape, p.hazard.shape)),
             *map(cells.value, (p.hazard.turning_point, p.mode)),
             *map(_moment, (p.variance, p.coefficient_of_variation, p.skewness, p.excess_kurtosis)),
@@ -123,18 +125,21 @@ def properties(results: Results) -> list[Block]:
         "Excess kurtosis",
         "Entropy",
     ]
-    note = "CV: coefficient of variation. None: the tail is too heavy for that moment to be finite."
+    note = (
+        "A hazard’s course here is that of the law, also at ages where the data do not show it. "
+        "CV: coefficient of variation. None: the tail is too heavy for that moment to be finite."
+    )
     functions = [
         [
-            cells.model(name, standing.best),
+            cells.model(name, ranking.best),
             cells.time(f.time),
             replace(
-                cells.estimate(r, probability),
+                cells.estimate(r, chance),
                 detail="",
                 extra={"extrapolated": "yes"} if r.extrapolated else {},
             ),
-            cells.limits(r, probability),
-            cells.value(r.se),
+            cells.limits(r, chance),
+            cells.value(r.se, standard_error),
             cells.value(f.distribution, probability),
             *map(cells.value, (f.density, f.hazard, f.reverse_hazard)),
             _moment(f.mean_residual_life),
@@ -157,11 +162,10 @@ def properties(results: Results) -> list[Block]:
         "Reverse hazard",
     ]
     return [
-        Table("properties", "Properties of the fitted laws.", header, rows, [note], (0, 1)),
-        Table(
+        DataTable("properties", "Properties of the fitted laws.", header, rows, [note], (0, 1)),
+        DataTable(
             "functions",
-            f"Each fitted law at the chosen ages, with {level(results.confidence)} intervals for "
-            "reliability.",
+            with_intervals("Each fitted law at the chosen ages", results),
             ["Model", cells.heading("Age", results), *columns, "Mean residual life"],
             functions,
             notes,
@@ -184,7 +188,7 @@ def _moment_fits(results: Results) -> list[Block]:
         "calculation or a published figure: maximum likelihood makes better use of the data."
     )
     header = ["Model", "Parameters", "In the paper’s terms"]
-    table = Table("moment-estimates", "Method-of-moments estimates.", header, rows, notes, (0, 1, 2))
+    table = DataTable("moment-estimates", "Method-of-moments estimates.", header, rows, notes, (0, 1, 2))
     return [Heading("Method of moments"), Paragraph(text), table]
 
 
@@ -198,7 +202,7 @@ def _known_fits(results: Results) -> list[Block]:
         for parameter in fit.parameters
     ]
     reliability = [
-        [cells.model(name), Cell(held), cells.time(r.time), cells.estimate(r, probability)]
+        [cells.model(name), Cell(held), cells.time(r.time), cells.estimate(r, chance)]
         for name, held, fit in fits
         for r in fit.reliability
     ]
@@ -214,14 +218,18 @@ def _known_fits(results: Results) -> list[Block]:
         return [*blocks, *map(Paragraph, notes)]
     caption = "Maximum likelihood with one parameter held."
     blocks.append(
-        Table("known-parameter", caption, [*header, "Log-likelihood"], rows, notes, (0, 1, 2), grouped=True)
+        DataTable(
+            "known-parameter", caption, [*header, "Log-likelihood"], rows, notes, (0, 1, 2), grouped=True
+        )
     )
     if reliability:
         header = ["Model", "Known", cells.heading("Age", results), "Reliability"]
         caption = f"Reliability with one parameter held, and its {confidence} interval."
         notes = cells.estimate_notes((capital(label(n)), r) for n, _, fit in fits for r in fit.reliability)
         blocks.append(
-            Table("known-parameter-reliability", caption, header, reliability, notes, (0, 1), grouped=True)
+            DataTable(
+                "known-parameter-reliability", caption, header, reliability, notes, (0, 1), grouped=True
+            )
         )
     return blocks
 

@@ -2,13 +2,13 @@
 
 from collections.abc import Sequence
 
-from lengthwise.report import cells, findings
-from lengthwise.report.document import Block, Bullets, Paragraph, Strong, Table, Text
-from lengthwise.report.numbers import capital, given, listed, number, observed_share, probability
+from lengthwise.report.document import Block, Bullets, DataTable, Paragraph, Strong, Text
+from lengthwise.report.ranking import bayes_model, label, of_sample
 from lengthwise.report.sections import Drawn, left_out, wide
 from lengthwise.report.sections.bayes import runs
 from lengthwise.report.sections.models import UNCORRECTED
-from lengthwise.report.standing import bayes_model, label
+from lengthwise.report.words import cells, findings
+from lengthwise.report.words.numbers import capital, given, listed, number, observed_share, probability
 from lengthwise.results import Nonparametric, Results
 
 
@@ -19,7 +19,7 @@ def _columns(results: Results, free: Nonparametric) -> dict[str, Sequence[float 
         "Shrinkage": free.shrinkage or [],
     }
     other = bayes_model(results, results.significance)
-    for name in dict.fromkeys(filter(None, (results.best, other))):
+    for name in dict.fromkeys(filter(None, (of_sample(results, results.significance).best, other))):
         fit = results.models[name]
         columns[f"{capital(label(name))}, ML"] = [r.estimate for r in fit.reliability]
         columns[f"{capital(label(name))}, moments"] = fit.moments.reliability if fit.moments else []
@@ -55,7 +55,8 @@ def estimators(results: Results, drawn: Drawn) -> list[Block]:
             " The kernel estimate, drawn towards the empirical one. Prefer it when smoothing blurs too much."
         )
         advice += [[Strong("Kernel."), kernel], [Strong("Shrinkage."), shrinkage]]
-    if results.best:
+    best = of_sample(results, results.significance).best
+    if best:
         advice.append(
             [
                 Strong("Maximum likelihood (ML)."),
@@ -66,13 +67,13 @@ def estimators(results: Results, drawn: Drawn) -> list[Block]:
         advice.append(
             [Strong("Bayes."), " The posterior mean. Prefer it to ML for prediction from few events."]
         )
-    far = [r.time for r in results.models[results.best].reliability if r.extrapolated] if results.best else []
+    far = [r.time for r in results.models[best].reliability if r.extrapolated] if best else []
     notes = [f"At {listed(map(given, far))} the models’ figures are extrapolations."] if far else []
     header = [cells.heading("Age", results), *columns]
     return [
         *([Paragraph(UNCORRECTED)] if results.population else []),
         Bullets(advice),
         *left_out(results, "estimators"),
-        Table("reliability-estimators", "Reliability by each estimator.", header, rows, notes, ()),
+        DataTable("reliability-estimators", "Reliability by each estimator.", header, rows, notes, ()),
         *wide(drawn, "estimators", "Reliability by each estimator."),
     ]

@@ -2,10 +2,11 @@
 
 from lengthwise.models import FAMILIES
 from lengthwise.report.document import Block, Bullets, Facts, Formula, Heading, Math, Paragraph
-from lengthwise.report.numbers import capital
-from lengthwise.report.sections.bayes import runs
-from lengthwise.report.standing import label
+from lengthwise.report.ranking import label
+from lengthwise.report.sections.bayes import runs, sampled
+from lengthwise.report.words.numbers import capital
 from lengthwise.results import Results
+from lengthwise.results.models import AS_GOOD
 from lengthwise.sampling import DESIGNS
 
 _CURVES = {
@@ -70,6 +71,26 @@ def _fitting(results: Results) -> list[Block]:
             "cut-off is widened as for a normal linear model. With a parameter known there is no "
             "correction, and with the scale known, reliability gets a Wald interval on the logit scale. An "
             "interval is open-ended where the likelihood never falls far enough."
+        ),
+    ]
+
+
+def _headline(results: Results) -> list[Block]:
+    return [
+        Heading("The figures on page one"),
+        Paragraph(
+            "The estimates come from the chosen model. An interval that took that model as true would be too "
+            "narrow, since the same data chose it. So each interval runs from the lowest lower limit to the "
+            "highest upper limit among the models that the data cannot rule out: those whose AIC is within "
+            f"{AS_GOOD:g} of the chosen model’s, or if that has one parameter, of the best with two. A model "
+            "with three parameters counts only if its AIC beats all those with two. With under three events, "
+            "or if every model is rejected, no model is chosen and the figures assume none."
+        ),
+        Paragraph(
+            "A life is marked as an extrapolation if the curve with no model does not reach it; the mean, "
+            "if that curve does not fall to zero or much of the mean lies beyond the longest time. The risk "
+            "is said to rise or fall only where the interval for a Weibull shape excludes 1. If the chosen "
+            "model’s hazard turns, the ages before and after the turn are tested apart."
         ),
     ]
 
@@ -149,9 +170,9 @@ def _bayes(results: Results) -> list[Block]:
     if "metropolis-hastings" in methods:
         blocks.append(
             Paragraph(
-                "The weighted Weibull is sampled by Metropolis–Hastings, with proposals that do not depend "
-                "on the chain’s position. Convergence is judged by the rank-normalised split R-hat and the "
-                "effective sample size. The plug-in estimates are the posterior medians."
+                f"The posterior of {sampled(results)} is sampled by Metropolis–Hastings, with proposals that "
+                "do not depend on the chain’s position. Convergence is judged by the rank-normalised split "
+                "R-hat and the effective sample size. The plug-in estimates are the posterior medians."
             )
         )
     if results.known_shape_bayes:
@@ -166,7 +187,7 @@ def _bayes(results: Results) -> list[Block]:
 
 
 def methods(results: Results) -> list[Block]:
-    parts = (_models, _fitting, _goodness, _bias, _nonparametric, _bayes)
+    parts = (_models, _fitting, _headline, _goodness, _bias, _nonparametric, _bayes)
     return [
         *(block for part in parts for block in part(results)),
         Heading("References"),

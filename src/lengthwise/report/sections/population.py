@@ -1,16 +1,7 @@
 """The population behind a sample whose bias is declared."""
 
-from lengthwise.report import cells, findings
-from lengthwise.report.document import Block, Cell, Paragraph, Table
-from lengthwise.report.numbers import sentence
-from lengthwise.report.sections.details import parameter_table
-from lengthwise.report.sections.models import (
-    goodness_of_fit,
-    life_caption,
-    reasons,
-    reliability_table,
-)
-from lengthwise.report.standing import (
+from lengthwise.report.document import Block, Cell, DataTable, Paragraph
+from lengthwise.report.ranking import (
     NONPARAMETRIC,
     label,
     of_population,
@@ -18,20 +9,31 @@ from lengthwise.report.standing import (
     population_life,
     sample_life,
 )
+from lengthwise.report.sections import Drawn, wide, with_intervals
+from lengthwise.report.sections.details import parameter_table
+from lengthwise.report.sections.headline import headline_table
+from lengthwise.report.sections.models import (
+    goodness_of_fit,
+    reasons,
+    reliability_table,
+)
+from lengthwise.report.words import captions, cells, findings
+from lengthwise.report.words.numbers import sentence
 from lengthwise.results import Results
+from lengthwise.sampling import DESIGNS
 
 
-def _lives(results: Results) -> Table:
-    standing = of_population(results, results.significance)
-    sources = {label(name): population_life(results, name) for name in standing.ranked}
+def _lives(results: Results) -> DataTable:
+    ranking = of_population(results, results.significance)
+    sources = {label(name): population_life(results, name) for name in ranking.ranked}
     rows: list[list[Cell]] = [
         [
-            cells.model(name, standing.best),
-            cells.judgement_cell(standing, name),
-            cells.score(standing.fits[name].aic),
+            cells.model(name, ranking.best),
+            cells.judgement_cell(ranking, name),
+            cells.score(ranking.fits[name].aic),
             *cells.life_cells(sources[label(name)]),
         ]
-        for name in standing.ranked
+        for name in ranking.ranked
     ]
     others = [("No model", "corrected", population_life(results, None), False)]
     if naive := of_sample(results, results.significance).usable:
@@ -42,10 +44,10 @@ def _lives(results: Results) -> Table:
             sources[title] = life
             rows.append([Cell(title), Cell(state), cells.score(None), *cells.life_cells(life, parametric)])
     free = (results.population or {}).get(NONPARAMETRIC)
-    notes = reasons(standing) + ([f"No model: {sentence(free.reason)}"] if free and free.reason else [])
-    return Table(
+    notes = reasons(ranking) + ([f"No model: {sentence(free.reason)}"] if free and free.reason else [])
+    return DataTable(
         "population-lives",
-        life_caption("The population’s lives beside the sample’s", results),
+        with_intervals(cells.heading("The population’s lives beside the sample’s", results), results),
         ["Model", "Standing", "AIC", *cells.LIVES.values()],
         rows,
         notes + cells.life_notes(sources.items()),
@@ -53,10 +55,10 @@ def _lives(results: Results) -> Table:
     )
 
 
-def population(results: Results) -> list[Block]:
+def population(results: Results, drawn: Drawn) -> list[Block]:
     if not results.population:
         return []
-    standing = of_population(results, results.significance)
+    ranking = of_population(results, results.significance)
     free = results.population[NONPARAMETRIC].reliability
     advice = (
         "Short lives are rare in such a sample, so the correction leans on the few that were caught: B10 is "
@@ -64,10 +66,12 @@ def population(results: Results) -> list[Block]:
         "and is sensitive to the shortest times."
     )
     return [
-        Paragraph(f"{findings.design(results)} {findings.likelihood(results)}"),
+        Paragraph(f"{DESIGNS[results.sampling].meaning} {findings.likelihood(results)}"),
         Paragraph(advice),
+        *headline_table(results),
+        *wide(drawn, "population", captions.population(results)),
         _lives(results),
-        *reliability_table(results, standing, free, "population-reliability", "The population’s reliability"),
-        *parameter_table(results, standing, "population-parameters", "The population’s parameters"),
-        *goodness_of_fit(standing, "population-goodness-of-fit", "model, once biased like the sample,"),
+        *reliability_table(results, ranking, free, "population-reliability", "The population’s reliability"),
+        *parameter_table(results, ranking, "population-parameters", "The population’s parameters"),
+        *goodness_of_fit(ranking, "population-goodness-of-fit", "model, once biased like the sample,"),
     ]

@@ -80,18 +80,18 @@
   block(breakable: false, above: 1.3em, grid(columns: (1fr, 1fr), gutter: 6mm, ..pair))
 }
 
-#let cell(body, detail, tone, bold, colour) = {
+#let cell(body, detail, tone, bold, colour, compact) = {
   if colour != "" { box(width: 0.6em, height: 0.6em, radius: 1pt, fill: rgb(colour)); h(0.4em) }
   text(fill: tones.at(tone), weight: if bold { "bold" } else { "regular" }, body)
-  if detail != "" { linebreak(); small(detail) }
+  if detail != "" { if compact { small(" (" + detail + ")") } else { linebreak(); small(detail) } }
 }
 
-#let data-table(label, caption, header, prose, spans, notes, ..cells) = {
+#let data-table(label, caption, header, prose, spans, notes, lead, ..cells) = {
   let cells = cells.pos()
   let n = header.len()
   block(breakable: cells.len() > 11 * n, width: 100%, above: 1.3em, below: 1.3em, {
     block(sticky: true, below: 0.6em, text(size: 0.94em)[#strong(label + ".") #caption])
-    set text(size: if n > 7 { 8.5pt } else { 9pt })
+    set text(size: if lead and spans.len() <= 10 { 10.5pt } else if n > 7 { 8.5pt } else { 9pt })
     set par(leading: 0.42em)
     layout(size => {
       // Numbers get the width that they need and words share the rest; what is spare goes to all alike.

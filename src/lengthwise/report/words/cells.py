@@ -1,19 +1,19 @@
 """Stored estimates as words and as table cells."""
 
-from collections.abc import Callable, Iterable
-from functools import partial
+from collections.abc import Iterable
 
 from lengthwise.report.document import Cell, Tone, Value
-from lengthwise.report.numbers import MISSING, capital, fixed, given, listed, number, p_value, sentence
 from lengthwise.report.palette import PENS
-from lengthwise.report.standing import Standing, label
+from lengthwise.report.ranking import Ranking, label, neutral_label
+from lengthwise.report.words.digits import Digits, Format, amount, chance, counted_share
+from lengthwise.report.words.numbers import MISSING, capital, fixed, given, listed, number, p_value, sentence
 from lengthwise.results import Results
 from lengthwise.results.base import Estimate, Life, Test
-from lengthwise.results.models import Fitted
+from lengthwise.results.headline import Headline
+from lengthwise.results.models import Fitted, fits_as_well
 
-Format = Callable[[float | None], str]
 LIVES = {"b10": "B10", "median": "Median", "mean": "Mean"}
-EXTRAPOLATED = "† Extrapolation: the figure rests on ages far outside those observed."
+EXTRAPOLATED = "† Extrapolation: the data do not reach this figure, so no model can be checked there."
 
 
 def with_unit(text: str, results: Results) -> str:
@@ -29,28 +29,20 @@ def lives(life: Life) -> dict[str, Estimate]:
     return {name: getattr(life, key) for key, name in LIVES.items()}
 
 
-def precise(e: Estimate) -> Format:
-    """Four digits, or as many more as it takes to tell the limits apart."""
-    digits = 4
-    while digits < 12 and e.lower != e.upper and number(e.lower, digits) == number(e.upper, digits):
-        digits += 1
-    return partial(number, digits=digits)
-
-
-def interval(e: Estimate, show: Format | None = None) -> str:
+def interval(e: Estimate, digits: Digits = amount) -> str:
     """The limits in words; empty where there are none."""
-    show = show or precise(e)
+    show = digits(e)
     if e.lower is None:
         return "" if e.upper is None else f"up to {show(e.upper)}"
     if e.upper is None:
         return f"{show(e.lower)} or more" if e.lower else "no limits"
     # As a limit, the end of a chance's range claims no certainty.
     lower = "0" if e.lower == 0 else show(e.lower)
-    upper = "1" if e.upper == 1 else show(e.upper)
+    upper = "1" if e.upper == 1 and digits is not amount else show(e.upper)
     return f"{lower} to {upper}"
 
 
-def estimate(e: Estimate | None, show: Format | None = None, missing: str = MISSING) -> Cell:
+def estimate(e: Estimate | None, digits: Digits = amount, missing: str = MISSING) -> Cell:
     """The estimate above its interval. `missing` stands for a null one."""
     if e is None:
         return Cell(MISSING)
@@ -58,20 +50,24 @@ def estimate(e: Estimate | None, show: Format | None = None, missing: str = MISS
     notes = [*(["Extrapolation."] if e.extrapolated else []), *([e.note] if e.note else [])]
     if notes:
         extra["note"] = " ".join(notes)
-    text = missing if e.estimate is None else (show or precise(e))(e.estimate) + "†" * e.extrapolated
-    return Cell(text, "" if e.estimate is None else e.estimate, interval(e, show), extra)
+    text = missing if e.estimate is None else digits(e)(e.estimate) + "†" * e.extrapolated
+    return Cell(text, "" if e.estimate is None else e.estimate, interval(e, digits), extra)
 
 
-def in_words(e: Estimate, missing: str, unit: str | None = None) -> str:
-    """Such as "31.61 hours (18.44 to 41.77)"."""
-    cell = estimate(e, missing=missing)
-    text = f"{cell.text} {unit}" if unit and e.estimate is not None else cell.text
+def in_words(e: Estimate, unit: str | None = None) -> str:
+    """Such as "32 hours (18 to 42)"."""
+    cell = estimate(e)
+    text = f"{cell.text} {unit}" if unit else cell.text
     return f"{text} ({cell.detail})" if cell.detail else text
 
 
-def limits(e: Estimate, show: Format | None = None) -> Cell:
+def limits(e: Estimate, digits: Digits = amount) -> Cell:
     """An interval in a column of its own."""
-    return Cell(interval(e, show) or MISSING, extra={"lower": e.lower, "upper": e.upper})
+    return Cell(interval(e, digits) or MISSING, extra={"lower": e.lower, "upper": e.upper})
+
+
+def reliability_digits(headline: Headline) -> Digits:
+    return chance if headline.model else counted_share
 
 
 def life_cells(life: Life | None, parametric: bool = True) -> list[Cell]:
@@ -113,31 +109,41 @@ def test_cells(test: Test | None, level: float) -> list[Cell]:
 
 
 def model(name: str, best: str | None = None, detail: str = "") -> Cell:
-    colour = PENS[name].colour if name in PENS else ""
-    return Cell(capital(label(name)), detail=detail, colour=colour, strong=name == best)
+    return Cell(capital(label(name)), detail=detail, colour=PENS[name].colour, strong=name == best)
 
 
-def judgement(standing: Standing[Fitted], name: str) -> tuple[str, Tone]:
-    """One model's standing in a word or two."""
-    status = standing.fits[name].status
+def headline_model(headline: Headline, detail: str = "") -> Cell:
+    """The model that gives a headline's estimates, or why none does."""
+    if headline.model:
+        return Cell(capital(neutral_label(headline.model)), detail=detail)
+    why = {"few-events": "too few events", "no-fit": "none could be fitted", "rejected": "none fits"}
+    return Cell("No model", detail=why[headline.reason or "no-fit"])
+
+
+def judgement(ranking: Ranking[Fitted], name: str) -> tuple[str, Tone]:
+    """One model's ranking in a word or two."""
+    status = ranking.fits[name].status
     if status == "no-fit":
         return "no fit", "muted"
-    if standing.rejected(name):
+    if ranking.rejected(name):
         return "rejected", "bad"
-    if name != standing.best and status == "boundary":
+    if name != ranking.best and status == "boundary":
         return "at a limit", "muted"
-    if standing.p(name) is None:
+    if ranking.best is None:
+        return "not chosen", "muted"
+    if ranking.p(name) is None:
         return "not tested", "warning"
-    if standing.doubts(name):
-        return "best, but doubtful" if name == standing.best else "doubtful", "warning"
-    if name == standing.best:
+    if ranking.doubtful(name):
+        return "best, but doubtful" if name == ranking.best else "doubtful", "warning"
+    if name == ranking.best:
         return "best", "good"
-    return ("as good", "good") if name in standing.peers(standing.best) else ("not rejected", "plain")
+    as_good = fits_as_well(ranking.aic[name], ranking.aic[ranking.best])
+    return ("as good", "good") if as_good else ("not rejected", "plain")
 
 
-def judgement_cell(standing: Standing[Fitted], name: str) -> Cell:
-    text, tone = judgement(standing, name)
-    return Cell(text, tone=tone, strong=name == standing.best)
+def judgement_cell(ranking: Ranking[Fitted], name: str) -> Cell:
+    text, tone = judgement(ranking, name)
+    return Cell(text, tone=tone, strong=name == ranking.best)
 
 
 def remarks(items: Iterable[tuple[str, str | None]]) -> list[str]:

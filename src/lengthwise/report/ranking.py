@@ -1,4 +1,4 @@
-"""Where each model stands, and so which figures a report leads with."""
+"""The stored fits in order of AIC, with the stored choice among them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -6,23 +6,36 @@ from functools import cached_property
 from typing import Generic, TypeVar
 
 from lengthwise.models import FAMILIES
+from lengthwise.models.weibull import WEIBULL
 from lengthwise.results import Analysis
 from lengthwise.results.base import Life
-from lengthwise.results.models import AS_GOOD, Fitted, Model, Population
+from lengthwise.results.headline import Headline
+from lengthwise.results.models import Fitted, Model, Population, fits_as_well
 
 NONPARAMETRIC = "nonparametric"
-CURVES = {"empirical": "empirical", "kaplan-meier": "Kaplan–Meier", "turnbull": "Turnbull"}
 
 F = TypeVar("F", bound=Fitted, covariant=True)
 
 
 def label(name: str) -> str:
     """A model's name in prose."""
-    return FAMILIES[name].label if name in FAMILIES else name
+    return FAMILIES[name].label
+
+
+def neutral_label(name: str) -> str:
+    """For page one and the index, where "length-biased" would be read as a finding about the sampling."""
+    parent = FAMILIES[name].parent
+    return f"{parent.label}-type" if parent else label(name)
+
+
+def headline(analysis: Analysis) -> Headline:
+    if analysis.headline is None:
+        raise ValueError("these results are of release 0.1 and have no headline: run the analysis again")
+    return analysis.headline
 
 
 @dataclass(frozen=True)
-class Standing(Generic[F]):
+class Ranking(Generic[F]):
     """Rival models of the same data. The Anderson-Darling test is the one that rejects."""
 
     fits: Mapping[str, F]
@@ -44,45 +57,54 @@ class Standing(Generic[F]):
         return gof.ad.p if gof else None
 
     def rejected(self, name: str) -> bool:
-        p = self.p(name)
-        return p is not None and p < self.level
+        gof = self.fits[name].gof
+        return gof is not None and gof.rejected(self.level)
 
-    def doubts(self, name: str) -> dict[str, float]:
+    def failed_tests(self, name: str) -> dict[str, float]:
         """The p-values of the other two tests, where they are below the level."""
         gof = self.fits[name].gof
         tests = {"Kolmogorov–Smirnov": gof.ks.p, "Cramér–von Mises": gof.cvm.p} if gof else {}
         return {test: p for test, p in tests.items() if p is not None and p < self.level}
+
+    def rejected_with_better_aic(self, than: str) -> list[str]:
+        """A model can pass for want of power, while one of these describes the data far better."""
+        return [
+            n for n, aic in self.aic.items() if self.rejected(n) and not fits_as_well(self.aic[than], aic)
+        ]
+
+    def doubtful(self, name: str) -> bool:
+        return bool(self.failed_tests(name) or (name == self.best and self.rejected_with_better_aic(name)))
 
     @property
     def usable(self) -> str | None:
         """The best model, unless even that is rejected."""
         return None if self.best is None or self.rejected(self.best) else self.best
 
-    def peers(self, of: str | None) -> list[str]:
-        """The other regular fits that are not rejected and do at least as well."""
-        if of not in self.aic:
-            return []
-        close = [name for name, aic in self.aic.items() if aic <= self.aic[of] + AS_GOOD and name != of]
-        return [name for name in close if self.fits[name].status == "ok" and not self.rejected(name)]
-
     @property
     def drawn(self) -> list[str]:
         """As many as one plot can hold: the best, the next two, and the Weibull that readers know."""
+        if self.best is None:
+            return []
         regular = [name for name in self.aic if self.fits[name].status == "ok" or name == self.best]
         regular.sort(key=lambda name: (name != self.best, self.rejected(name)))
-        return [name for place, name in enumerate(regular) if place < 3 or name == "weibull"]
+        return [name for place, name in enumerate(regular) if place < 3 or name == WEIBULL.name]
 
 
-def of_sample(analysis: Analysis, level: float) -> Standing[Model]:
-    return Standing(analysis.models, analysis.best, level)
+def _best(analysis: Analysis, first: str | None) -> str | None:
+    """No model is called best where the headline found too little to choose by."""
+    return first if headline(analysis).reason in (None, "rejected") else None
 
 
-def of_population(analysis: Analysis, level: float) -> Standing[Population]:
+def of_sample(analysis: Analysis, level: float) -> Ranking[Model]:
+    return Ranking(analysis.models, _best(analysis, analysis.best), level)
+
+
+def of_population(analysis: Analysis, level: float) -> Ranking[Population]:
     parents = {name: fit for name, fit in (analysis.population or {}).items() if name != NONPARAMETRIC}
-    return Standing(parents, analysis.best_population, level)
+    return Ranking(parents, _best(analysis, analysis.best_population), level)
 
 
-def leading(analysis: Analysis, level: float) -> Standing[Model | Population]:
+def of_headline(analysis: Analysis, level: float) -> Ranking[Model | Population]:
     """The population's models where the sampling is declared biased, otherwise the sample's."""
     return of_population(analysis, level) if analysis.population else of_sample(analysis, level)
 
@@ -98,20 +120,16 @@ def population_life(analysis: Analysis, model: str | None) -> Life | None:
     return Life(b10=fit.b10, median=fit.median, mean=fit.mean) if fit and fit.status != "no-fit" else None
 
 
-def headline_life(analysis: Analysis, level: float) -> Life | None:
-    """What page one and the index quote: nonparametric figures where no model is usable."""
-    life = population_life if analysis.population else sample_life
-    return life(analysis, leading(analysis, level).usable)
-
-
-def cautions(analysis: Analysis, level: float) -> dict[str, str]:
-    """By kind, without those about trusting the best model if it is rejected: it is not quoted."""
-    unquoted = () if leading(analysis, level).usable else ("extrapolation", "model-choice", "lenient-tests")
-    return {caution.kind: caution.message for caution in analysis.cautions if caution.kind not in unquoted}
+def cautions(analysis: Analysis) -> dict[str, str]:
+    """By kind. A † already marks each extrapolation, and with no model the tests' faults do not matter."""
+    found = headline(analysis)
+    said = ["extrapolation", *["lenient-tests"] * (found.model is None)]
+    said += ["small-sample"] * (found.reason in ("few-events", "no-fit"))
+    return {caution.kind: caution.message for caution in analysis.cautions if caution.kind not in said}
 
 
 def bayes_model(analysis: Analysis, level: float) -> str | None:
     """The best-placed model that has Bayesian estimates."""
-    standing = of_sample(analysis, level)
-    names = [name for name in standing.aic if analysis.models[name].bayes]
-    return min(names, key=lambda n: (standing.rejected(n), analysis.models[n].status != "ok"), default=None)
+    ranking = of_sample(analysis, level)
+    names = [name for name in ranking.aic if analysis.models[name].bayes and ranking.best]
+    return min(names, key=lambda n: (ranking.rejected(n), analysis.models[n].status != "ok"), default=None)

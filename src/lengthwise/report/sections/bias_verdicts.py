@@ -1,12 +1,12 @@
 """The length-bias verdicts in words, and the caveat that goes beside every one."""
 
 from lengthwise.models import FAMILIES
-from lengthwise.report.findings import agree, the
-from lengthwise.report.numbers import capital, listed, p_equals, percent
-from lengthwise.report.standing import label, of_sample
+from lengthwise.report.ranking import headline, label, of_sample
+from lengthwise.report.words.findings import agree, the
+from lengthwise.report.words.numbers import capital, listed, p_equals, percent
 from lengthwise.results import Results
 from lengthwise.results.checks import LengthBias
-from lengthwise.results.models import AS_GOOD
+from lengthwise.results.models import fits_as_well
 from lengthwise.sampling import DESIGNS
 
 VERDICTS = {
@@ -38,21 +38,20 @@ def verdicts(results: Results) -> str:
     """A sentence for each parent, or one for both where they say the same."""
     parents: dict[str, list[str]] = {}
     for parent, test in results.length_bias.items():
-        name = f"{'an' if parent[0] == 'i' else 'a'} {label(parent)}"
-        parents.setdefault(_outcome(test, results.significance), []).append(name)
-    return " ".join(f"Assuming {listed(names, 'or')} population, {text}." for text, names in parents.items())
+        parents.setdefault(_outcome(test, results.significance), []).append(label(parent))
+    return " ".join(f"If the population is {listed(names, 'or')}, {text}." for text, names in parents.items())
 
 
 def rivals(results: Results) -> list[str]:
     """The models with no bias in them that fit as well as the better length-biased one."""
-    standing = of_sample(results, results.significance)
-    biased = [standing.aic[name] for name in standing.aic if FAMILIES[name].bias]
+    ranking = of_sample(results, results.significance)
+    biased = [ranking.aic[name] for name in ranking.aic if FAMILIES[name].bias]
     beaten = [parent for parent, test in results.length_bias.items() if test.verdict == "favours-biased"]
     return [
         name
-        for name, aic in standing.aic.items()
+        for name, aic in ranking.aic.items()
         if biased and FAMILIES[name].unweighted and name not in beaten
-        if aic <= min(biased) + AS_GOOD and not standing.rejected(name)
+        if fits_as_well(aic, min(biased)) and not ranking.rejected(name)
     ]
 
 
@@ -71,15 +70,7 @@ def only_a_shape(results: Results) -> str:
     design = DESIGNS[results.sampling]
     if design.declared and not design.bias:
         return "The sampling is declared unbiased, so a length-biased model here is only a shape."
-    if not design.declared and results.best and FAMILIES[results.best].bias:
-        return f"The {label(results.best or '')} serves as a shape: no figure is corrected for bias."
+    best = headline(results).model
+    if not design.declared and best and FAMILIES[best].bias:
+        return f"The {label(best)} serves as a shape: no figure is corrected for bias."
     return ""
-
-
-def summary(results: Results) -> str:
-    tests = results.length_bias
-    if all(test.reason for test in tests.values()):
-        parts = [only_a_shape(results), "The test could not be run." if tests else "Not tested."]
-    else:
-        parts = [verdicts(results), caveat(results), only_a_shape(results)]
-    return " ".join(filter(None, parts))

@@ -3,8 +3,8 @@
 from decimal import Decimal
 
 from lengthwise.replication.records import Entry, Exhibit
-from lengthwise.report.document import Cell, Table, Tone, Value
-from lengthwise.report.numbers import MISSING, number, power_of_ten
+from lengthwise.report.document import Cell, DataTable, Tone, Value
+from lengthwise.report.words.numbers import MISSING, number, power_of_ten
 
 MARKS = {"reproduces": "✓", "differs": "✗", "cannot be checked": "?"}
 TONES: dict[str, Tone] = {"reproduces": "good", "differs": "bad", "cannot be checked": "muted"}
@@ -62,7 +62,7 @@ def _simulated(entry: Entry) -> Cell:
     return Cell(number(entry.computed, 3), entry.computed, detail, extra)
 
 
-def _claims(exhibit: Exhibit) -> Table:
+def _claims(exhibit: Exhibit) -> DataTable:
     rows: list[list[Cell | str]] = []
     for entry in exhibit.entries:
         assert entry.printed and entry.verdict
@@ -78,10 +78,10 @@ def _claims(exhibit: Exhibit) -> Table:
             ]
         )
     header = ["What", "Where", "Printed", "Computed", "Verdict"]
-    return Table(exhibit.name, exhibit.caption, header, rows, exhibit.notes, prose=range(5))
+    return DataTable(exhibit.name, exhibit.caption, header, rows, exhibit.notes, prose=range(5))
 
 
-def exhibit_table(exhibit: Exhibit) -> Table:
+def exhibit_table(exhibit: Exhibit) -> DataTable:
     if exhibit.kind == "claims":
         return _claims(exhibit)
     reasons = list(dict.fromkeys(entry.explanation for entry in exhibit.entries if entry.explanation))
@@ -96,4 +96,6 @@ def exhibit_table(exhibit: Exhibit) -> Table:
         key = f" Printed values, with {'the simulated range' if exhibit.ranges else 'ours'} below each."
     header = [exhibit.row_header, *dict.fromkeys(entry.column for entry in exhibit.entries)]
     notes = [f"{mark}\u00a0{reason}" for mark, reason in zip(_NOTE_MARKS, reasons, strict=False)]
-    return Table(exhibit.name, exhibit.caption + key, header, list(rows.values()), [*notes, *exhibit.notes])
+    return DataTable(
+        exhibit.name, exhibit.caption + key, header, list(rows.values()), [*notes, *exhibit.notes]
+    )

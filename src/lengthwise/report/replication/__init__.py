@@ -6,26 +6,26 @@ from lengthwise.replication import replicate
 from lengthwise.replication.records import Exhibit, Paper, Plot, Replication
 from lengthwise.replication.verdicts import FORMULA, SEARCH, STANDARD_ERRORS
 from lengthwise.report import render
-from lengthwise.report.comparisons import MARKS, TONES, exhibit_table
 from lengthwise.report.document import (
     Block,
     Bullets,
     Callout,
     Cell,
+    Chapter,
+    DataTable,
     Document,
     Facts,
     Figure,
     Figures,
     Link,
     Paragraph,
-    Section,
     Strong,
-    Table,
     Tone,
 )
 from lengthwise.report.figures.style import canvas, legend, pen
-from lengthwise.report.numbers import capital, given, level
 from lengthwise.report.palette import series_pen
+from lengthwise.report.replication.tables import MARKS, TONES, exhibit_table
+from lengthwise.report.words.numbers import capital, given, level
 
 _LONG = 72
 """A table with more entries than this goes in the appendix."""
@@ -43,7 +43,7 @@ def _draw(plot: Plot, folder: Path) -> None:
         legend(axes)
 
 
-def _scoreboard(results: Replication) -> Table:
+def _scoreboard(results: Replication) -> DataTable:
     def cell(tables: int, claims: int, tone: Tone) -> Cell:
         total, extra = tables + claims, {"in tables": tables, "in the text": claims}
         return Cell(str(total), total, f"{tables} + {claims}", extra, tone if total else "muted", strong=True)
@@ -56,10 +56,10 @@ def _scoreboard(results: Replication) -> Table:
         "Below each count: table entries + formulas and statements. One slip can change a whole column, so "
         "the counts are no measure of a paper's worth."
     )
-    return Table("scoreboard", "The scoreboard.", ["Paper", *map(capital, MARKS)], rows, [note])
+    return DataTable("scoreboard", "The scoreboard.", ["Paper", *map(capital, MARKS)], rows, [note])
 
 
-def _paper(paper: Paper) -> tuple[Section, Section]:
+def _paper(paper: Paper) -> tuple[Chapter, Chapter]:
     """Its section, and its long tables for the appendix."""
     long = [exhibit for exhibit in paper.exhibits if len(exhibit.entries) > _LONG]
     blocks: list[Block] = [Paragraph(paper.citation, small=True), Callout("", [paper.finding])]
@@ -69,7 +69,7 @@ def _paper(paper: Paper) -> tuple[Section, Section]:
     if long:
         blocks.append(Paragraph("The longer tables are in the appendix:"))
         blocks.append(Bullets([_digest(exhibit) for exhibit in long]))
-    return Section(paper.title, blocks), Section(
+    return Chapter(paper.title, blocks), Chapter(
         f"{paper.title} (long tables)", list(map(exhibit_table, long))
     )
 
@@ -85,14 +85,14 @@ def _digest(exhibit: Exhibit) -> str:
     )
 
 
-def _method(results: Replication) -> Section:
+def _method(results: Replication) -> Chapter:
     reproduces = (
         "The two values agree to one unit in the last printed digit. The result of an iterative search "
         f"may differ by {level(SEARCH)}, a value computed from printed ones by what their rounding allows, "
         f"and a simulated one by {given(STANDARD_ERRORS)} standard errors. A formula is evaluated as "
         f"printed and must agree to {level(FORMULA)}. The JSON and CSV files give each accepted range."
     )
-    return Section(
+    return Chapter(
         "How the verdicts are reached",
         [
             Paragraph(

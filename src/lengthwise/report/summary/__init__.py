@@ -1,0 +1,44 @@
+"""Page one: a box, the figures, one plot and a few short sentences, with nothing said twice.
+
+To add to it, write a function of the results in a module of this folder, and list it below.
+"""
+
+from collections.abc import Callable
+
+from lengthwise.report.document import Block, Callout, Facts, Strong, Text
+from lengthwise.report.sections import Drawn, wide
+from lengthwise.report.summary import groups, lives, model, sample
+from lengthwise.report.summary.lead import Lead
+from lengthwise.results import Results
+
+LEADS: tuple[Callable[[Results], Lead | None], ...] = (groups.lead, lives.lead)
+"""The first that gives a Lead opens the page. The last always gives one."""
+SENTENCES: dict[str, Callable[[Results], str]] = {
+    "Data": sample.data,
+    "Groups": groups.sentence,
+    "Parameters": model.parameters,
+    "Risk with age": model.risk,
+    "Length bias": sample.length_bias,
+}
+"""Under their labels, in this order. One that returns "" is left out."""
+
+
+def _with_doubts(box: Callout, doubts: list[str]) -> Callout:
+    """Doubts about the reading come first, and the verdict holds only subject to them."""
+    if not doubts:
+        return box
+    verdict: Text = ["If the file was read rightly: ", Strong(f"{box.title}.")]
+    tone = box.tone if box.tone == "bad" else "warning"
+    return Callout("Check this before you use the figures", [*doubts, verdict, *box.paragraphs], tone)
+
+
+def summary(results: Results, drawn: Drawn) -> list[Block]:
+    """The blocks of page one. `drawn` names the figures that exist."""
+    lead = next(found for candidate in LEADS if (found := candidate(results)))
+    sentences = [(name, say(results)) for name, say in SENTENCES.items() if name not in lead.omits]
+    return [
+        _with_doubts(lead.box, results.data.doubts),
+        *lead.figures,
+        *next(filter(None, (wide(drawn, name, caption) for name, caption in lead.plots)), []),
+        Facts([(name, text) for name, text in sentences if text]),
+    ]

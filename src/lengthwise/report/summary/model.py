@@ -1,0 +1,40 @@
+"""Page one's sentences about the chosen model."""
+
+from lengthwise.models.weibull import WEIBULL
+from lengthwise.report.ranking import headline, neutral_label, of_headline
+from lengthwise.report.words import cells, digits
+from lengthwise.report.words.numbers import capital, listed, number
+from lengthwise.results import Results
+
+_COURSES = {
+    "increasing": "A survivor’s risk rises over the ages observed.",
+    "decreasing": "A survivor’s risk falls over the ages observed.",
+    "hump": "A survivor’s risk rises until about {age}, and then falls.",
+    "bathtub": "A survivor’s risk falls until about {age}, and then rises.",
+    "rises-at-first": "A survivor’s risk rises at first. The data do not show its course after about {age}.",
+    "falls-at-first": "A survivor’s risk falls at first. The data do not show its course after about {age}.",
+    "not-established": "The data do not show whether a survivor’s risk rises or falls.",
+}
+
+
+def parameters(results: Results) -> str:
+    """Of the chosen model, and of the Weibull that readers know if the data cannot rule that out."""
+    answer, fits = headline(results), of_headline(results, results.significance).fits
+
+    def described(name: str) -> str:
+        values = {
+            key: "∞" if p.estimate is None else digits.amount(p)(p.estimate)
+            for key, p in fits[name].parameters.items()
+        }
+        values["scale"] = cells.with_unit(values["scale"], results)
+        return f"{capital(neutral_label(name))}: {listed(f'{key} {text}' for key, text in values.items())}."
+
+    return " ".join(described(name) for name in answer.models if name in (answer.model, WEIBULL.name))
+
+
+def risk(results: Results) -> str:
+    answer = headline(results)
+    if answer.model is None:
+        return ""
+    age = number(answer.risk.turning_point, 2)
+    return _COURSES[answer.risk.shape].format(age=f"{age} {results.unit}" if results.unit else f"age {age}")

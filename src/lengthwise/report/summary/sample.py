@@ -1,0 +1,31 @@
+"""Page one's sentences about the sample: what was read, and how it was drawn."""
+
+from lengthwise.report.words import findings
+from lengthwise.report.words.numbers import p_equals
+from lengthwise.results import Results
+from lengthwise.sampling import DESIGNS
+
+
+def data(results: Results) -> str:
+    if not results.data.reading:
+        return findings.sample(results.data, results)
+    # The reading gives the counts already.
+    return f"{results.data.reading} {findings.range_of_times(results.data, results)}".strip()
+
+
+def length_bias(results: Results) -> str:
+    """Only a declared design or a known population speaks of the sampling. A shape alone never does."""
+    design, known = DESIGNS[results.sampling], results.known_parent
+    if design.bias:
+        return design.meaning
+    if known and known.p is not None and known.p < results.significance:
+        return (
+            "The times are longer than fair sampling of the population that you gave would yield "
+            f"({p_equals(known.p, results.significance)}), and no figure is corrected for that."
+        )
+    if design.declared:
+        return "The sampling is declared unbiased, so nothing is corrected."
+    return (
+        "The figures assume that long and short lives were equally likely to be sampled, which the times "
+        "alone cannot show."
+    )

@@ -1,0 +1,1 @@
+"""Stored numbers and findings as text, for every page that needs them."""
