@@ -7,16 +7,16 @@ import numpy as np
 import pytest
 from pypdf import PdfReader
 
-from lengthwise.replication import linex, replicate, sources, weighted_weibull
+from lengthwise.replication import linex, run, sources, weighted_weibull
 from lengthwise.replication.records import Replication
-from lengthwise.report.replication import publish
+from lengthwise.report.replication import write
 
 
 @pytest.fixture(scope="module")
 def results(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(tmp_path_factory.mktemp("no-data"))
-        return replicate()
+        return run()
 
 
 @pytest.fixture(scope="module")
@@ -26,7 +26,7 @@ def entries(results):
 
 @pytest.fixture(scope="module")
 def folder(results, tmp_path_factory):
-    publish(results, folder := tmp_path_factory.mktemp("replication"))
+    write(results, folder := tmp_path_factory.mktemp("replication"))
     return folder
 
 
@@ -124,7 +124,7 @@ def test_simulations_repeat(results):
 def test_the_stored_results_give_the_same_files_again(folder, tmp_path):
     text = (folder / "results.json").read_text(encoding="utf-8")
     assert json.loads(text, parse_constant=pytest.fail)["format"] == 1
-    publish(Replication.model_validate_json(text), tmp_path)
+    write(Replication.model_validate_json(text), tmp_path)
     files = [path.relative_to(folder) for path in folder.rglob("*.*")]
     assert {path.suffix for path in files} == {".html", ".pdf", ".json", ".svg", ".csv"}
     assert [path for path in files if (folder / path).read_bytes() != (tmp_path / path).read_bytes()] == []

@@ -51,7 +51,7 @@ def test_a_counted_share_may_be_all_or_none():
 @pytest.mark.parametrize(
     ("lower", "upper", "text"),
     [
-        (1.5, 20.0, "1.5 to 20"),
+        (1.5, 20.0, "1.5 to 20.0"),
         (1.5, None, "1.5 or more"),
         (None, 20.0, "up to 20"),
         (0.0, None, "no limits"),

@@ -119,9 +119,9 @@ def plot(
 
 
 def simulate_papers(job: ReplicationJob, output: Path) -> None:
-    from lengthwise.replication import replicate
+    from lengthwise.replication import run
 
-    _store(replicate(), output)
+    _store(run(), output)
 
 
 def report(job: DatasetJob, results: Path, figures: Path) -> None:
@@ -140,7 +140,7 @@ def replication(job: ReplicationJob, results: Path) -> None:
     from lengthwise.report import replication
 
     with _publishing(job, None) as draft:
-        replication.publish(Replication.model_validate_json(results.read_bytes()), draft)
+        replication.write(Replication.model_validate_json(results.read_bytes()), draft)
 
 
 def error_page(job: ReportJob, failure: Failure) -> None:

@@ -23,7 +23,8 @@ def _score(paper: Paper, kind: str) -> Score:
     )
 
 
-def replicate() -> Replication:
+def run() -> Replication:
+    """Check every paper and run its simulations. The result holds all that the report needs."""
     papers = [module.check() for module in _PAPERS]
     scoreboard = {paper.key: {kind: _score(paper, kind) for kind in ("table", "claims")} for paper in papers}
     return Replication(version=__version__, seed=SEED, scoreboard=scoreboard, papers=papers)

@@ -2,7 +2,6 @@
 
 from pathlib import Path
 
-from lengthwise.replication import replicate
 from lengthwise.replication.records import Exhibit, Paper, Plot, Replication
 from lengthwise.replication.verdicts import FORMULA, SEARCH, STANDARD_ERRORS
 from lengthwise.report import render
@@ -139,14 +138,10 @@ def document(results: Replication) -> Document:
     )
 
 
-def publish(results: Replication, folder: Path) -> None:
+def write(results: Replication, folder: Path) -> None:
+    """Write report.html, report.pdf, results.json, figures/ and tables/ into `folder`."""
     for paper in results.papers:
         for plot in paper.plots:
             _draw(plot, folder / "figures")
     render.write(document(results), folder)
     (folder / "results.json").write_bytes(results.model_dump_json(indent=1).encode() + b"\n")
-
-
-def write(folder: Path) -> None:
-    """Check the papers, and write report.html, report.pdf, results.json, figures/ and tables/."""
-    publish(replicate(), folder)
