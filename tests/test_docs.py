@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 
 import lengthwise
+from lengthwise.models import FAMILIES
+from lengthwise.report.words import cells
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -27,19 +29,13 @@ def test_every_public_name_is_documented():
 
 
 @pytest.mark.parametrize(
-    ("name", "model", "sampling"),
-    [
-        ("field-returns", "lognormal", "unknown"),
-        ("inspections", "lognormal", "unknown"),
-        ("survey", "weibull", "length-biased"),
-    ],
+    ("name", "sampling"),
+    [("field-returns", "unknown"), ("inspections", "unknown"), ("survey", "length-biased")],
 )
-def test_the_worked_examples_quote_the_present_figures(name, model, sampling):
-    fit = lengthwise.fit(lengthwise.read(ROOT / f"docs/examples/{name}.csv"), model, sampling=sampling)
-    page = (ROOT / "docs/examples.md").read_text("utf-8")
-    for life in (fit.quantile(0.1), fit.quantile(0.5), fit.mean()):
-        estimate, lower, upper = (f"{float(f'{v:.3g}'):,g}" for v in (life.estimate, life.lower, life.upper))
-        assert f"{estimate} ({lower} to {upper})" in page
+def test_the_worked_examples_quote_the_present_headline(name, sampling):
+    answer = lengthwise.headline(lengthwise.read(ROOT / f"docs/examples/{name}.csv"), sampling, replicates=99)
+    lives = " | ".join(cells.in_words(life) for _, life in answer.record([]).life)
+    assert f"{FAMILIES[answer.model].label} | {lives} |" in (ROOT / "docs/examples.md").read_text("utf-8")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

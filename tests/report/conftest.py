@@ -60,7 +60,7 @@ CASES = {
     "no-mean": (Sample.of(ideal(stats.invweibull(0.7), 40)), {"models": ("inverse-weibull", "weibull")}),
     "one-failure": (Sample([310.0, 1000.0], [310.0, np.inf], [1, 49]), {"times": (300, 1000, 2000)}),
     "early-failures": (watched_until(WEIBULL, 70.0), {}),
-    "no-events": (Sample([5.0, 6.0, 7.0], [np.inf] * 3), {}),
+    "no-events": (Sample([5.0], [np.inf], [3]), {}),
     "tied": (Sample.of([10.0] * 3), {}),
     "unfitted": (Sample.of([10.0] * 3), {"models": ("weibull",)}),
     "few-failures": (Sample([21, 37, 48, 66, 90], [21, 37, 48, 66, np.inf], [1, 1, 1, 1, 5000]), {}),

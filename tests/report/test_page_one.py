@@ -59,14 +59,14 @@ def test_one_failure_in_fifty_gets_no_model_but_a_bound(report):
     assert not re.search("Weibull|exponential|lognormal|B10|p =", one.first_screen, re.IGNORECASE)
     # Clopper and Pearson's one-sided bound for 49 survivors of 50.
     assert 0.89 <= stats.beta.ppf(0.025, 49, 2) < 0.90
-    assert "Reliability at 1,000 at least 0.89 with 97.5% confidence Observed: 0.98" in one.first_screen
+    assert "Reliability at age 1,000 at least 0.89 with 97.5% confidence Observed: 0.98" in one.first_screen
     assert "2,000" not in one.first_screen
 
 
 def test_no_events_gives_bounds_and_no_lives(report):
     text = report("no-events").first_screen
     assert "No events" in text
-    assert "Reliability at 5 at least 0.29" in text  # 0.025 ** (1 / 3) = 0.292
+    assert "Reliability at age 5 at least 0.29" in text  # 0.025 ** (1 / 3) = 0.292
     assert "B10" not in text
 
 

@@ -13,7 +13,7 @@ def headline_table(results: Results) -> list[Block]:
     lives = zip(cells.LIVES.values(), cells.life_cells(answer.life, bool(answer.model)), strict=True)
     rows = [[Cell(cells.heading(name, results)), cell] for name, cell in lives]
     for r in answer.reliability:
-        name = f"Reliability at {cells.with_unit(given(r.time), results)}"
+        name = f"Reliability at {cells.age(given(r.time), results)}"
         rows.append([Cell(name), cells.estimate(r, cells.reliability_digits(answer))])
     basis = "No model is assumed."
     if answer.model:

@@ -48,7 +48,7 @@ def _ages(results: Results, wanted: int) -> list[Reliability]:
 
 
 def _reliability_title(results: Results, r: Reliability) -> str:
-    return f"Reliability at {cells.with_unit(given(r.time), results)}"
+    return f"Reliability at {cells.age(given(r.time), results)}"
 
 
 def _lower_bounds(results: Results) -> list[Block]:

@@ -36,5 +36,4 @@ def risk(results: Results) -> str:
     answer = headline(results)
     if answer.model is None:
         return ""
-    age = number(answer.risk.turning_point, 2)
-    return _COURSES[answer.risk.shape].format(age=f"{age} {results.unit}" if results.unit else f"age {age}")
+    return _COURSES[answer.risk.shape].format(age=cells.age(number(answer.risk.turning_point, 2), results))

@@ -20,6 +20,11 @@ def with_unit(text: str, results: Results) -> str:
     return f"{text} {results.unit}" if results.unit else text
 
 
+def age(text: str, results: Results) -> str:
+    """Such as "500 hours", or with no unit "age 500"."""
+    return f"{text} {results.unit}" if results.unit else f"age {text}"
+
+
 def heading(name: str, results: Results) -> str:
     """Such as "Age (hours)"."""
     return f"{name} ({results.unit})" if results.unit else name
