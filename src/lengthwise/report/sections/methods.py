@@ -65,8 +65,8 @@ def _fitting(results: Results) -> list[Block]:
         ),
         _prose(
             "Intervals come from the profile likelihood. With one or two parameters its signed root $r$ gets "
-            "the small-sample correction $r^* = r + r^(-1) ln(u\\/r)$, in the form of Fraser, Reid and Wu for "
-            "complete data and of Severini for any other. With two, the cut-off is "
+            "the small-sample correction $r^* = r + r^(-1) ln(u\\/r)$, in the form of Fraser, Reid and Wu "
+            "for complete data and of Severini for any other. With two, the cut-off is "
             "also widened slightly for few events, as simulation showed it must be. With three, the "
             "cut-off is widened as for a normal linear model. With a parameter known there is no "
             "correction, and with the scale known, reliability gets a Wald interval on the logit scale. An "
