@@ -52,6 +52,11 @@ def refitted(
         raise NoEstimateError("No replicate could be fitted.")
 
 
+def _keeps_order(family: Family, solution: Solution) -> bool:
+    """Replicates can repeat the data's number of events only under a law in which every life ends."""
+    return bool(family.law(solution.theta).cdf(np.inf) == 1)
+
+
 def judged(
     study: Study, family: Family, solution: Solution, simulated: list[Array], replicates: int
 ) -> GoodnessOfFit:
@@ -62,7 +67,9 @@ def judged(
     tests = [
         Test(float(seen), p_value(column, seen)) for seen, column in zip(observed, statistics.T, strict=True)
     ]
-    result = GoodnessOfFit(tests[0], tests[1], tests[2], len(statistics), study.notes())
+    result = GoodnessOfFit(
+        tests[0], tests[1], tests[2], len(statistics), study.notes(_keeps_order(family, solution))
+    )
     if len(statistics) < replicates:
         note = (
             f"{replicates - len(statistics):,} of {replicates:,} replicates had no fit and are not counted."
@@ -72,7 +79,7 @@ def judged(
 
 
 def bootstrap(study: Study, family: Family, solution: Solution, replicates: int) -> GoodnessOfFit:
-    batches = refitted(study, family, solution, replicates)
+    batches = refitted(study, family, solution, replicates, _keeps_order(family, solution))
     simulated = [study.replicate_distances(family, each.theta, each.data) for each in batches]
     return judged(study, family, solution, simulated, replicates)
 
