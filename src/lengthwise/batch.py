@@ -190,7 +190,9 @@ def _binned(block: Block, bins: int) -> Block:
     if len(y) <= 2 * bins:
         return block
     if block.end is None:
-        number = bin_numbers(y, bins)
+        # The earliest rows keep finer bins, since a threshold depends on them alone.
+        earliest = np.sort(y)[np.geomspace(1, len(y) // 20, bins // 5).astype(int) - 1]
+        number = bin_numbers(y, bins) + np.searchsorted(np.unique(earliest), y)
     else:
         width = bin_numbers(np.log(block.end[0] - y), 8)
         number = bin_numbers(block.end[0] + y, bins // 3) * 20 + width

@@ -204,6 +204,8 @@ def _closed_form(family: Family, theta: Array, data: Batch, second: bool = True)
 @quiet
 def derivatives(family: Family, theta: Array, data: Batch, hold_last: bool = False) -> Derivatives:
     """The log-likelihood with its gradient and Hessian. `hold_last` skips the last coordinate."""
+    if family.extension:
+        return family.extension.derivatives(theta, data)
     first = 1 + family.free_spread if family.location_scale else 0
     count = family.size - data.terms - hold_last - first
     if count <= 0:
@@ -235,6 +237,12 @@ def log_time_scores(family: Family, theta: Array, data: Batch) -> Array:
         for _, first, _ in term.ends
     ]
     return np.concatenate(scores, axis=1)
+
+
+def terms_of_times(data: Batch) -> Array:
+    """A regression's terms for each of `log_times`: (samples x terms x times)."""
+    parts = [b.x for b in data.blocks.values() for y in (b.y, b.end) if y is not None and b.x is not None]
+    return np.concatenate([np.broadcast_to(x, (len(data), *x.shape[1:])) for x in parts], axis=2)
 
 
 def log_times(data: Batch) -> Array:

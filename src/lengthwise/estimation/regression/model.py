@@ -21,12 +21,12 @@ from lengthwise.estimation.regression.predictors import INTERCEPT, Predictors
 from lengthwise.estimation.regression.terms import Condition
 from lengthwise.estimation.regression.thinning import thinned
 from lengthwise.laws import Distribution
-from lengthwise.models import FAMILIES, Family, family_named
+from lengthwise.models import FAMILIES, PLAIN_MODELS, Family, family_named
 from lengthwise.numerics import quiet
 from lengthwise.sample import Array, Sample
 from lengthwise.sampling import Design, design_named
 
-MODELS = tuple(name for name, family in FAMILIES.items() if family.size <= 2 and family.location_scale)
+MODELS = tuple(name for name in PLAIN_MODELS if FAMILIES[name].size <= 2)
 
 
 @dataclass(frozen=True, eq=False)
