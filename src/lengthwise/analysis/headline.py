@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from lengthwise.analysis import describe, fits
 from lengthwise.analysis.risk import risk
@@ -16,26 +17,57 @@ from lengthwise.estimation.intervals.targets import MEAN, Target, quantile_targe
 from lengthwise.estimation.nonparametric.curve import Curve, nonparametric
 from lengthwise.results.base import Estimate, Life
 from lengthwise.results.headline import Headline, NoModel
-from lengthwise.results.models import fits_as_well
+from lengthwise.results.models import AS_GOOD
 from lengthwise.sample import Sample, Times
 from lengthwise.settings.analysis import AnalysisSettings
 
 FEWEST_EVENTS = 3
 
 
+def _aics(fits: list[Fit]) -> list[float]:
+    """Of the likelihoods that give the intervals, in which coarse times stand for their cells."""
+    alike = len({fit.unrounded is fit for fit in fits}) == 1
+    return [(fit.unrounded if alike else fit).aic for fit in fits]
+
+
+def handicaps(fits: list[Fit]) -> list[float]:
+    """How far each fit is from doing as well as the chosen one, which is the first, in AIC.
+
+    A chosen model of one parameter says nothing of the spread, so the best with two sets the standard.
+    """
+    aics = _aics(fits)
+    richer = [aic for fit, aic in zip(fits, aics, strict=True) if _parameters(fit) == 2]
+    standard = min(richer) if richer and _parameters(fits[0]) == 1 else aics[0]
+    return [0.0, *(max(aic - standard - AS_GOOD, 0.0) for aic in aics[1:])]
+
+
+def level(confidence: float, handicap: float) -> float:
+    """The confidence of the interval that a model adds: its chi-square cut-off loses its handicap."""
+    left = special.chdtri(1, 1 - confidence) - handicap
+    return float(special.chdtr(1, max(left, 0.0))) if handicap else confidence
+
+
+def _parameters(fit: Fit) -> int:
+    """Of the law itself, without any slopes."""
+    return fit.family.size - fit.batch.terms
+
+
 def contenders(selection: ModelSelection) -> list[Fit]:
-    """The chosen fit, and the others that the data cannot rule out."""
+    """The chosen fit, and the others that the data cannot rule out.
+
+    One of more than two parameters counts only if it beats all those with two. It would otherwise always
+    be close, since it contains some of them, and where the data are few its interval says nothing.
+    """
     chosen = selection.fits[selection.best or ""]
-    usable = [fit for fit in selection.fits.values() if regular(fit)]
-    two = min((fit.aic for fit in usable if fit.family.size == 2), default=np.inf)
-    reference = two if chosen.family.size == 1 and np.isfinite(two) else chosen.aic
+    usable = sorted((fit for fit in selection.fits.values() if regular(fit)), key=lambda fit: fit.aic)
+    best_of_two = min((fit.aic for fit in usable if _parameters(fit) == 2), default=np.inf)
     others = [
-        fit
-        for fit in usable
-        if fit is not chosen and fits_as_well(fit.aic, reference)
-        if fit.family.size == 2 or (fit.family.size > 2 and fit.aic < two)
+        fit for fit in usable if _parameters(fit) == 2 or (_parameters(fit) > 2 and fit.aic < best_of_two)
     ]
-    return [chosen, *sorted(others, key=lambda fit: fit.aic)]
+    fits = [chosen, *(fit for fit in others if fit is not chosen)]
+    return [
+        fit for fit, behind in zip(fits, handicaps(fits), strict=True) if level(fit.confidence, behind) > 0.1
+    ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,8 +107,14 @@ class Answer:
             self.sample, confidence=given.confidence, sampling=given.sampling, seed=given.seed
         )
 
-    def intervals(self, targets: Sequence[Target]) -> list[Interval]:
-        each = [fit.intervals(targets) for fit in self.fits]
+    def intervals(self, targets: Sequence[Target], confidence: float | None = None) -> list[Interval]:
+        """The chosen model's estimates, with limits that span every contender's. There must be a model."""
+        levels = (level(confidence or self.settings.confidence, behind) for behind in handicaps(self.fits))
+        each = [
+            (fit if wanted == fit.confidence else replace(fit, confidence=wanted)).intervals(targets)
+            for fit, wanted in zip(self.fits, levels, strict=True)
+            if wanted > 0
+        ]
         return [
             Interval(
                 found[0].estimate,
@@ -109,7 +147,11 @@ class Answer:
                 curve = self._curve
             life, reliability = describe.lives_and_reliability(self.fits[0], found, times, curve)
             return Headline(
-                model=self.model, models=self.models, life=life, reliability=reliability, risk=risk(self.fits)
+                model=self.model,
+                models=self.models,
+                life=life,
+                reliability=reliability,
+                risk=risk(self.fits[0]),
             )
         try:
             life, reliability = (

@@ -62,9 +62,7 @@ def _after(sample: Sample, age: float) -> Sample | None:
     )
 
 
-def risk(fits: list[Fit]) -> Risk:
-    """`fits` are the models that the data cannot rule out, the chosen one first."""
-    chosen = fits[0]
+def risk(chosen: Fit) -> Risk:
     sample, confidence, span = chosen.unrounded.sample, chosen.confidence, Span.of(chosen.sample)
     turn = chosen.distribution.hazard_shape()[1]
     if not span.first < turn < span.last:
