@@ -17,7 +17,10 @@ def _with_selection(part: Part, selected: Selected, data: Counts) -> Part:
         for name, each in part.population.items()
     }
     models = {
-        name: each.model_copy(update={"gof": selected.models.get(name)}) for name, each in part.models.items()
+        name: each.model_copy(
+            update={"gof": selected.models.get(name), "evidence": selected.evidence.get(name)}
+        )
+        for name, each in part.models.items()
     }
     part = part.model_copy(
         update={

@@ -33,6 +33,7 @@ def run(sample: Sample, settings: AnalysisSettings, fits: FitStage, *, threads: 
         return Selected(
             models=models.tests,
             population=parents.tests,
+            evidence=models.evidence,
             best=models.best,
             best_population=parents.best,
             headline=answer.record(fits.times),

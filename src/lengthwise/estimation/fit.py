@@ -12,6 +12,7 @@ from lengthwise.batch import Batch, compact
 from lengthwise.errors import InputError, NoEstimateError
 from lengthwise.estimation import rounding
 from lengthwise.estimation.information import information, jacobian
+from lengthwise.estimation.intervals import region
 from lengthwise.estimation.intervals.profile import Profile
 from lengthwise.estimation.intervals.profile_intervals import limits
 from lengthwise.estimation.intervals.targets import (
@@ -191,6 +192,8 @@ class Fit:
         return np.concatenate([theta, near[[0, -1]]]) if len(near) else theta
 
     def _limits(self, targets: Sequence[Target]) -> Array:
+        if self.family.extension:
+            return region.limits(self.family, self.batch, targets, self.solution, self.confidence)
         starts = self._starts()
         shape = (2, len(starts), len(targets))
         side, start, _ = np.indices(shape).reshape(3, -1)
@@ -202,6 +205,7 @@ class Fit:
     @quiet
     def intervals(self, targets: Sequence[Target]) -> list[Interval]:
         """Many intervals for little more than the cost of one."""
+        targets = [region.searched(self.family, target, self.sample) for target in targets]
         profile, theta = self._profile(targets), np.tile(self.solution.theta, (len(targets), 1))
         estimate, slope = profile.value(theta), profile.slope(theta)
         se = np.sqrt(np.einsum("ri,ij,rj->r", slope, self._theta_covariance, slope).clip(0))
@@ -230,7 +234,7 @@ class Fit:
             values[0] = self.parameters[self.family.axes[quantity.pivot - 1].name]
             se = np.nan if self.status == "boundary" and quantity.pivot == self.family.size - 1 else se
         elif np.isinf(values[0]) and np.isinf(estimate):
-            return Interval(np.inf, np.nan, np.inf)
+            return Interval(np.inf, float(values[1]), np.inf)
         lower, upper = np.sort(values[1:3]) if not np.isnan(values[1:3]).any() else values[1:3]
         return Interval(
             float(values[0]), float(lower), float(upper), float(se * abs(values[4] - values[3]) / 2e-6)

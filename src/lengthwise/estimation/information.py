@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from lengthwise.errors import NoEstimateError
 from lengthwise.laws.special import LOGIT_WEIGHTS, LOGITS
 from lengthwise.models import Family, family_named
 from lengthwise.numerics import quiet
@@ -15,6 +16,8 @@ _STENCIL = np.array([1.0, -8.0, 8.0, -1.0]) / 12e-3
 @quiet
 def information(family: Family, theta: Array) -> Array:
     """E(score score') of one complete observation, in the family's coordinates."""
+    if family.extension:
+        raise NoEstimateError(f"The {family.label} has only its observed information.")
     law = family.law(theta)
     y = law.log_quantile(LOGITS)
     units = np.r_[law.spread, np.ones(family.size - 1)]

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from lengthwise.results.base import OMITTED, Estimate, Life, Number, Parameter, Record, Reliability, Test
 from lengthwise.results.bayes import Bayes
+from lengthwise.results.evidence import Evidence
 
 AS_GOOD = 2.0
 Status = Literal["ok", "boundary", "no-fit"]
@@ -92,6 +93,8 @@ class Model(Fitted):
     aicc: Number = None
     bic: Number = None
     life: Life | None = None
+    evidence: Annotated[Evidence | None, OMITTED] = None
+    """For an extension of the Weibull. Its fit is tested only if it contends."""
     properties: Annotated[Properties | None, OMITTED] = None
     covariance: Annotated[Covariance | None, OMITTED] = None
     moments: Annotated[MomentFit | None, OMITTED] = None

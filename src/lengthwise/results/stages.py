@@ -5,6 +5,7 @@ from typing import Literal
 from lengthwise.results import Analysis, Group
 from lengthwise.results.base import Record
 from lengthwise.results.checks import Comparison, Exponent, KnownParent, LengthBias
+from lengthwise.results.evidence import Evidence
 from lengthwise.results.headline import Headline
 from lengthwise.results.models import GoodnessOfFit
 from lengthwise.results.plots import Band, Null, Plots
@@ -42,6 +43,7 @@ class Selected(Record):
 
     models: dict[str, GoodnessOfFit] = {}
     population: dict[str, GoodnessOfFit] = {}
+    evidence: dict[str, Evidence] = {}
     best: str | None = None
     best_population: str | None = None
     headline: Headline
