@@ -141,6 +141,12 @@ class Fit:
     def _theta_covariance(self) -> Array:
         theta = self.solution.theta
         _, gradient, hessian = derivatives(self.family, theta[None], self.batch)
+        if self.family.location_scale and self.family.size > 1 + self.family.free_spread:
+            # The search's short step leaves rounding noise in the last digits, which would differ between
+            # processors. Five points and a longer step have none to speak of.
+            line = theta + np.outer(0.01 * np.arange(-2, 3), np.eye(len(theta))[-1])
+            bend = np.sum(loglik(self.family, line, self.batch) * [-1, 16, -30, 16, -1]) / 12e-4
+            hessian[0, -1, -1] = bend if np.isfinite(bend) else hessian[0, -1, -1]
         if self._held[0]:  # a path of constant scale curves in theta, and the gradient is not zero there
             scales = self.family.log_scale(theta + np.outer([-1e-4, 0, 1e-4], np.eye(len(theta))[1]))
             hessian[0, 1, 1] -= gradient[0, 0] * np.diff(scales, 2)[0] / 1e-8

@@ -1,0 +1,166 @@
+"""Page one's intervals, after the choice of model.
+
+The choice is the product's own, sample by sample. Only the fitting of the two-parameter models and r* are
+done for many samples at once, and a three-parameter model is fitted only where it could matter.
+"""
+
+from contextlib import suppress
+from itertools import product
+
+import numpy as np
+from batches import Fits, stacked
+from studies import law_of, study
+from tables import Cell, Column, Table
+
+import lengthwise
+from lengthwise import Fit, NoEstimateError, Sample
+from lengthwise.analysis.headline import FEWEST_EVENTS, Answer, handicaps, level
+from lengthwise.analysis.selection import EVENTS_FOR_THREE_PARAMETERS, select
+from lengthwise.estimation.intervals.profile_intervals import cutoffs, limits
+from lengthwise.estimation.intervals.targets import MEAN, quantile_target, reliability_target
+from lengthwise.estimation.mle.search import Solution, refit
+from lengthwise.models import FAMILIES, PARENTS
+from lengthwise.numerics import quiet
+from lengthwise.sample import Array
+from lengthwise.sampling import DESIGNS
+from lengthwise.settings import AnalysisSettings
+from lengthwise.streams import stream
+
+REPLICATES = 20
+"""The fewest with which a test has its level."""
+WIDTHS = 200
+"""The samples whose limits are searched for, to measure their width."""
+
+
+def _answers(drawn: list[Sample], pilot: Sample, sampling: str) -> tuple[list[Answer], dict[str, Fits]]:
+    design, data = DESIGNS[sampling], stacked(drawn)
+    names = PARENTS if design.bias else list(FAMILIES)
+    near = {n: lengthwise.fit(pilot, n, sampling=sampling) for n in names if not FAMILIES[n].extension}
+    batched = {n: Fits.of(f.family, data, f.solution.theta) for n, f in near.items() if f.family.size < 3}
+    best = np.max([np.where(f.found, f.loglik, -np.inf) for f in batched.values()], axis=0)
+    rich = np.flatnonzero([sample.events >= EVENTS_FOR_THREE_PARAMETERS for sample in drawn])
+    # A third parameter must gain 1 to lead by AIC.
+    behind = {name: np.ones(len(drawn), dtype=bool) for name in near if name not in batched}
+    for name, rows in behind.items() if len(rich) else ():
+        rows[rich] = ~(refit(near[name].family, data.take(rich), near[name].solution)[1] > best[rich] + 0.9)
+
+    def answer(row: int, everything: bool = False) -> Answer:
+        sample, fits = drawn[row].collapsed(), {}
+        for name in names:
+            if name in batched and batched[name].found[row]:
+                solution = Solution(batched[name].theta[row], float(batched[name].loglik[row]))
+                fits[name] = Fit(batched[name].family, sample, solution, design=design)
+            elif everything or name not in behind or not behind[name][row]:
+                with suppress(NoEstimateError):
+                    fits[name] = lengthwise.fit(sample, name, sampling=sampling)
+        settings = AnalysisSettings(sampling=sampling, replicates=REPLICATES, seed=row)
+        selection = select(fits if sample.events >= FEWEST_EVENTS else {}, settings)
+        if not everything and any(test.rejected(0.05) for test in selection.tests.values()):
+            return answer(row, everything=True)
+        return Answer.of(sample, selection, settings)
+
+    return [answer(row) for row in range(len(drawn))], batched
+
+
+@quiet
+def coverage(cell: Cell, samples: int) -> Array:
+    truth, kind, n = cell
+    rng, law, sampling = stream(0, "headline", *cell), law_of(truth), kind if kind in DESIGNS else "unknown"
+    drawn = [study(truth, kind, n, rng) for _ in range(samples)]
+    pilot = study(truth, kind if kind in DESIGNS else "complete", 300, rng)
+    answers, batched = _answers(drawn, pilot, sampling)
+    quartile = float(law.ppf(0.25))
+    targets = [*map(quantile_target, (0.01, 0.1, 0.5)), reliability_target(quartile), MEAN]
+    values = np.array([*law.ppf([0.01, 0.1, 0.5]), 0.75, law.mean()])
+    psi = np.log(np.where(np.arange(5) == 3, 1 / 3, values))
+
+    # Whether some lower limit is below the truth, and some upper limit above it.
+    low_enough, high_enough = np.zeros((2, samples, 5), dtype=bool)
+    ends = np.full((samples, 2, 2), np.nan)
+    levels = {name: np.zeros(samples) for name in batched}
+    for row, answer in enumerate(answers):
+        if answer.fits and all(fit.model in batched and fit.unrounded is fit for fit in answer.fits):
+            for fit, handicap in zip(answer.fits, handicaps(answer.fits), strict=True):
+                levels[fit.model][row] = level(0.95, handicap)
+            if all(batched[fit.model].found[row] for fit in answer.fits):
+                continue
+            for each in levels.values():
+                each[row] = 0
+        found = _shown(answer, targets, quartile)
+        low_enough[row], high_enough[row] = ~(found[:, 0] > values), ~(found[:, 1] < values)
+        ends[row] = np.log(found[1:3])
+    for name, fits in batched.items():
+        rows = np.flatnonzero(levels[name])
+        if not len(rows):
+            continue
+        part = fits.take(rows)
+        cutoff = cutoffs(part.profile(MEAN), levels[name][rows])
+        for j, target in enumerate(targets):
+            root = part.signed_roots(target, psi[j], np.median(part.theta, axis=0)) * (-1 if j == 3 else 1)
+            endless = np.isinf(part.profile(target).value(part.theta))  # it then gives no lower limit
+            low_enough[rows, j] |= (root < cutoff) & ~endless
+            high_enough[rows, j] |= (root > -cutoff) | endless
+        if kind == "complete" and len(rows := rows[rows < WIDTHS]):
+            own = _ends(fits.take(rows), levels[name][rows])
+            ends[rows] = np.stack(
+                [np.fmin(ends[rows], own)[..., 0], np.fmax(ends[rows], own)[..., 1]], axis=-1
+            )
+
+    covered = low_enough & high_enough
+    for row in [*np.flatnonzero(~covered[:, 1])[:2], 0]:  # against the public function
+        shown = lengthwise.headline(drawn[row], sampling, replicates=REPLICATES, seed=int(row))
+        lower, upper = _shown(shown, targets, quartile)[1]
+        borderline = min(abs(lower / values[1] - 1), abs(upper / values[1] - 1)) < 0.01
+        assert borderline or covered[row, 1] == (not (lower > values[1] or upper < values[1])), (cell, row)
+    widths = np.full((samples, 2), np.nan)
+    if kind == "complete":
+        rows = np.arange(min(WIDTHS, samples))
+        widths[rows] = np.ptp(ends[rows], axis=-1) / np.ptp(_ends(batched[truth].take(rows), 0.95), axis=-1)
+    return np.c_[covered, ~low_enough[:, 1], widths, [answer.model is None for answer in answers]]
+
+
+def _shown(answer: Answer, targets: list, quartile: float) -> Array:
+    """The limits as a user gets them. A figure that is not given has NaN, and cannot be wrong."""
+    try:
+        if answer.fits:
+            found = answer.intervals(targets)
+        else:
+            found = [*map(answer.quantile, (0.01, 0.1, 0.5)), answer.reliability(quartile), answer.mean()]
+    except NoEstimateError:
+        return np.full((len(targets), 2), np.nan)
+    return np.array([[each.lower, each.upper] for each in found])
+
+
+def _ends(fits: Fits, confidence: Array | float) -> Array:
+    """The log limits of B10 and the median: (samples x 2 x 2)."""
+    profiles, ones = [fits.profile(quantile_target(p)) for p in (0.1, 0.5)], np.ones(len(fits.theta))
+    found = [
+        [limits(p, fits.theta, fits.theta, side * ones, confidence) for side in (-1, 1)] for p in profiles
+    ]
+    return np.moveaxis(found, -1, 0)
+
+
+TRUTHS = ("weibull", "lognormal", "gamma", "log-logistic")
+STUDIES = [
+    *product(["complete", "censored", "80% censored", "length-biased"], [10, 23, 100]),
+    ("80% stopped", 100),
+]
+TABLES = [
+    Table(
+        "headline",
+        "Page one's intervals",
+        "How often the 95% interval holds the truth, after the choice among all the models. Reliability (R) is "
+        "taken at the true lower quartile. A width is the median ratio, in log time, to the true model's own "
+        "interval. Where no model is chosen, the model-free interval counts.",
+        ["True model", "Data", "n"],
+        [(truth, *design) for truth in TRUTHS for design in STUDIES],
+        [
+            *(Column(name, 93) for name in ("B1", "B10", "median", "R", "mean")),
+            Column("B10's lower limit too high"),
+            *(Column(f"{name} width", 0, 1.6, ratio=True) for name in ("B10", "median")),
+            Column("no model"),
+        ],
+        600,
+        coverage,
+    )
+]
