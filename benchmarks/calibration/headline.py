@@ -149,7 +149,7 @@ TABLES = [
     Table(
         "headline",
         "Page one's intervals",
-        "How often the 95% interval holds the truth, after the choice among all the models. Reliability (R) is "
+        "How often the 95% interval holds the truth, after the choice of model. Reliability (R) is "
         "taken at the true lower quartile. A width is the median ratio, in log time, to the true model's own "
         "interval. Where no model is chosen, the model-free interval counts.",
         ["True model", "Data", "n"],
