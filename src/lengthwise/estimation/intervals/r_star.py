@@ -7,6 +7,9 @@ u is a Wald statistic in a local canonical parameter phi(theta), of which there 
 - Any other design: Severini's empirical version, in which phi is the sum over units of the score at the
   maximum times the log-likelihood at theta. The tangent model would move censoring and entry times
   with the parameters, though the design fixes them.
+
+A regression with several terms and under ten events for each parameter keeps the tangent model. Severini's
+sums are then so noisy that one sample's limit can lie at half its due distance, though the coverage is right.
 """
 
 from collections.abc import Callable
@@ -19,6 +22,7 @@ from lengthwise.estimation.likelihood import (
     derivatives,
     log_time_scores,
     log_times,
+    terms_of_times,
     unit_logliks,
     unit_scores,
 )
@@ -46,8 +50,8 @@ def _tangent_directions(family: Family, theta: Array, data: Batch) -> Array:
         step = STEP * np.eye(family.size)[1]
         logit_slope = np.exp(law.log_density(y) - np.add(*law.log_tails(y)))
         directions.append((logit(theta - step) - logit(theta + step)) / (2 * STEP) / logit_slope)
-    if data.exact and data.exact.x is not None:
-        directions.extend(data.exact.x.swapaxes(0, 1))
+    if data.terms:
+        directions.extend(terms_of_times(data).swapaxes(0, 1))
     return np.stack(np.broadcast_arrays(*directions), axis=-1)
 
 
@@ -64,7 +68,8 @@ class SignedRoot:
         if not self.corrected:
             return
         self._terms: Callable[[Family, Array, Batch], Array]
-        if data.complete and family.size - data.terms < 3:
+        crowded = data.terms > 1 and data.events.mean() < 10 * family.size
+        if (data.complete or crowded) and family.size - data.terms < 3:
             self._terms, weights = log_time_scores, _tangent_directions(family, theta, data)
         else:
             self._terms, weights = (
