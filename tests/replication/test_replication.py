@@ -2,12 +2,19 @@
 
 import json
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from pypdf import PdfReader
 
-from lengthwise.replication import linex, run, sources, weighted_weibull
+from lengthwise.replication import conclusions, run, sources
+from lengthwise.replication.papers import (
+    length_biased_inverse_weibull,
+    length_biased_weibull,
+    linex,
+    weighted_weibull,
+)
 from lengthwise.replication.records import Replication
 from lengthwise.report.replication import write
 
@@ -115,6 +122,79 @@ def test_a_verdict_follows_the_printed_value(monkeypatch):
         sources, "table", lambda paper, name: table if name == "table-1" else original(paper, name)
     )
     assert [e.verdict for e in linex.check().exhibits[0].entries[:2]] == ["reproduces", "differs"]
+
+
+def reworded(paper, name, row, column, verdict):
+    """The paper's conclusion, were those entries to have this verdict."""
+
+    def entries(exhibit):
+        return [
+            e.model_copy(update={"verdict": verdict})
+            if exhibit.name.startswith(name) and re.search(row, e.row) and re.search(column, e.column)
+            else e
+            for e in exhibit.entries
+        ]
+
+    exhibits = [exhibit.model_copy(update={"entries": entries(exhibit)}) for exhibit in paper.exhibits]
+    return getattr(conclusions, paper.key.replace("-", "_"))(exhibits)
+
+
+@pytest.mark.parametrize(
+    ("paper", "where", "verdict", "now", "then"),
+    [
+        (
+            0,
+            ("shaban-claims", "moment est", ""),
+            "differs",
+            "parameters reproduce",
+            "parameters do not reproduce",
+        ),
+        (0, ("shaban-table", "", ""), "reproduces", "Of the 61 entries", "Tables 1 and 2 reproduce"),
+        (0, ("shaban-formulas", "", ""), "reproduces", "(2-5), (4-9-a) and (4-9-c)", "hold as printed"),
+        (1, ("kersey-table-3", "Bank", "^α"), "differs", "The estimates reproduce", "Of the 4 estimates, 3"),
+        (1, ("kersey-claims", "better", ""), "reproduces", "conclusion reverses", "conclusion holds"),
+        (1, ("kersey-claims", "Bank: the b", ""), "reproduces", "for both datasets", "for the bearings data"),
+        (
+            2,
+            ("weighted-weibull-table-1", "MLE", "α"),
+            "differs",
+            "results reproduce",
+            "results, 148 reproduce",
+        ),
+        (2, ("weighted-weibull-table-2", "", "Ker|Shr"), "reproduces", "Of the 144", "estimates reproduce"),
+        (2, ("weighted-weibull-table-1", "Jeff", ""), "reproduces", "no posterior mean", "prior reproduce."),
+        (3, ("sinha-claims", "", "§5"), "differs", "study reproduce", "study do not reproduce"),
+        (3, ("sinha-table-2", "", ""), "differs", "60 figures, 50 are", "60 figures, 0 are"),
+        (3, ("sinha-claims", "", r"2\.3"), "reproduces", "in (2.2) and (2.3) before", "in (2.2) before"),
+        (3, ("sinha-claims", "orthogonal", ""), "reproduces", "are not small", "are small"),
+        (4, ("ahmad-table", "", ""), "reproduces", "one is 0.06714", "in its tables reproduce."),
+        (4, ("ahmad-claims", "The best", "Table 1"), "reproduces", "not the best", "most rows of Table 1"),
+        (4, ("ahmad-claims", "", r"\("), "reproduces", "(2.2) and (2.4)", "hold as printed"),
+    ],
+)
+def test_a_conclusion_changes_with_its_verdicts(results, paper, where, verdict, now, then):
+    before, after = results.papers[paper].finding, reworded(results.papers[paper], *where, verdict)
+    assert (now in before, then in before) == (True, False)
+    assert (now in after, then in after) == (False, True)
+
+
+def test_corrupted_printed_estimates_are_not_said_to_reproduce(monkeypatch):
+    original = sources.values
+    monkeypatch.setattr(
+        sources,
+        "values",
+        lambda paper, name: ["2.562", "1.847e-2"] if name == "moments" else original(paper, name),
+    )
+    assert "The moment estimates of the parameters do not reproduce." in length_biased_weibull.check().finding
+
+
+@pytest.mark.parametrize(("p", "words"), [(0.4, "is no evidence of bias"), (0.01, "is evidence of bias")])
+def test_the_evidence_of_bias_follows_its_p_value(monkeypatch, p, words):
+    paper, x = length_biased_inverse_weibull, sources.dataset("ball-bearings")
+    test = paper.length_bias_test(x, "inverse-weibull", 39)
+    monkeypatch.setattr(paper, "length_bias_test", lambda *_, **__: replace(test, p_unbiased=p))
+    claims = paper._test_claims("Bearings", x, sources.table(paper.MODEL, "tests")[1])
+    assert f"{words} (p = {p:.3f})" in claims[-1].explanation
 
 
 def test_simulations_repeat(results):

@@ -5,7 +5,8 @@ import pytest
 from scipy import stats
 
 from lengthwise import fit, posterior
-from lengthwise.replication import sinha_study, verdicts
+from lengthwise.replication import verdicts
+from lengthwise.replication.papers import sinha_study
 
 
 @pytest.mark.parametrize(

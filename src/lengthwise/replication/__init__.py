@@ -3,7 +3,7 @@
 from collections import Counter
 
 from lengthwise import __version__
-from lengthwise.replication import (
+from lengthwise.replication.papers import (
     length_biased_inverse_weibull,
     length_biased_weibull,
     linex,

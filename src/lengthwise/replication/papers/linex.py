@@ -6,7 +6,7 @@ import numpy as np
 
 from lengthwise.estimation.bayes.known_shape import known_shape_bayes, linex_factor, squared_error_factor
 from lengthwise.models import distribution
-from lengthwise.replication import sources
+from lengthwise.replication import conclusions, sources
 from lengthwise.replication.records import Entry, Exhibit, Paper
 from lengthwise.replication.verdicts import STANDARD_ERRORS, claim, formula, number
 from lengthwise.sample import Array
@@ -146,28 +146,24 @@ def _formulas(x: Array) -> list[Entry]:
 
 def check() -> Paper:
     (first, ranking), (second, extended) = _study(1, "Jeffreys' prior"), _study(2, "the extended prior")
-    example = first[0].entries[0]
     caption = (
         f"Formulas, evaluated for the ball bearings at β = {_SHAPE:g}, c = {_C:g} and a = {_A:g}, and the "
         "ranking by exact errors."
     )
+    exhibits = [
+        *first,
+        *second,
+        Exhibit(
+            name="ahmad-claims",
+            kind="claims",
+            caption=caption,
+            entries=[*_formulas(sources.dataset("ball-bearings")), *ranking, *extended],
+        ),
+    ]
     return Paper(
         key=_KEY,
         title="Ahmad and Ahmad: the Weibull with known shape",
         citation="Ahmad, S. P. and Ahmad, K. Bayesian analysis of Weibull distribution using R software.",
-        finding=(
-            "The estimators are sound once two misprints are mended, but the tables are not their mean "
-            f"squared errors: the first entry is {example.printed} where the exact value is "
-            f"{example.computed:.4g}. The recommended LINEX estimate with a = 1.6 is not the best."
-        ),
-        exhibits=[
-            *first,
-            *second,
-            Exhibit(
-                name="ahmad-claims",
-                kind="claims",
-                caption=caption,
-                entries=[*_formulas(sources.dataset("ball-bearings")), *ranking, *extended],
-            ),
-        ],
+        finding=conclusions.linex(exhibits),
+        exhibits=exhibits,
     )

@@ -11,8 +11,9 @@ from lengthwise.estimation.moments import moment_estimates
 from lengthwise.laws import Law
 from lengthwise.models import distribution
 from lengthwise.numerics import bisect
-from lengthwise.replication import false_alarms, sources
-from lengthwise.replication.false_alarms import published_statistic
+from lengthwise.replication import conclusions, sources
+from lengthwise.replication.papers import false_alarms
+from lengthwise.replication.papers.false_alarms import published_statistic
 from lengthwise.replication.records import Entry, Exhibit, Paper
 from lengthwise.replication.verdicts import (
     claim,
@@ -188,9 +189,10 @@ def _test_claims(name: str, x: Array, printed: list[str]) -> list[Entry]:
     beta, alpha = fit(x, MODEL).paper_parameters.values()
     statistic, reach = map(float, propagated(lambda a, b: published_statistic(x, a, b), printed[:2]))
     p, fair = chdtrc(1, statistic), length_bias_test(x, "inverse-weibull", seed=sources.SEED)
+    evidence = "evidence" if fair.p_unbiased < false_alarms.LEVEL else "no evidence"
     unfair = (
         "The paper takes both hypotheses at the biased model's estimates. With each fitted for itself, "
-        f"twice the log-likelihood ratio is {fair.statistic:.2f}, which is no evidence of bias (p = "
+        f"twice the log-likelihood ratio is {fair.statistic:.2f}, which is {evidence} of bias (p = "
         f"{fair.p_unbiased:.3f})."
     ).replace(" -", " −")
     better = "length-biased" if fair.statistic > 0 else "unbiased"
@@ -263,10 +265,31 @@ def check() -> Paper:
         ]
         claims += _test_claims(name, x, test)
     study = _false_alarm_study(samples)
-
-    def rates(procedure: str) -> str:
-        return " and ".join(f"{entry.computed:.1%}" for entry in study.entries if entry.row == procedure)
-
+    exhibits = [
+        Exhibit(
+            name="kersey-table-3",
+            kind="table",
+            caption="The paper's Table 3: maximum-likelihood estimates.",
+            row_header="Data",
+            entries=estimates,
+        ),
+        Exhibit(
+            name="kersey-claims",
+            kind="claims",
+            caption="The data, and the tests for length bias.",
+            entries=claims,
+        ),
+        study,
+        Exhibit(
+            name="kersey-formulas",
+            kind="claims",
+            caption=(
+                f"Formulas, evaluated at α = {_ALPHA:g}, β = {_BETA:g} and x = {_TIME:g}, with the "
+                "bearings as the sample."
+            ),
+            entries=[*_properties(_ALPHA, _BETA, _TIME), *_estimation(_ALPHA, _BETA, _TIME, bearings)],
+        ),
+    ]
     return Paper(
         key=MODEL,
         title="Kersey and Oluyede: the length-biased inverse Weibull",
@@ -274,35 +297,6 @@ def check() -> Paper:
             "Kersey, J. and Oluyede, B. O. (2012). Theoretical properties of the length-biased inverse "
             "Weibull distribution. Involve 5(4)."
         ),
-        finding=(
-            "The estimates reproduce, but the conclusion reverses: fitted fairly, the unbiased model is "
-            "the better one for both datasets. On unbiased samples like them, the test as published finds "
-            f"bias {rates(false_alarms.PUBLISHED)} of the time at the 5% level; ours does so "
-            f"{rates(false_alarms.OURS)} of the time."
-        ),
-        exhibits=[
-            Exhibit(
-                name="kersey-table-3",
-                kind="table",
-                caption="The paper's Table 3: maximum-likelihood estimates.",
-                row_header="Data",
-                entries=estimates,
-            ),
-            Exhibit(
-                name="kersey-claims",
-                kind="claims",
-                caption="The data, and the tests for length bias.",
-                entries=claims,
-            ),
-            study,
-            Exhibit(
-                name="kersey-formulas",
-                kind="claims",
-                caption=(
-                    f"Formulas, evaluated at α = {_ALPHA:g}, β = {_BETA:g} and x = {_TIME:g}, with the "
-                    "bearings as the sample."
-                ),
-                entries=[*_properties(_ALPHA, _BETA, _TIME), *_estimation(_ALPHA, _BETA, _TIME, bearings)],
-            ),
-        ],
+        finding=conclusions.length_biased_inverse_weibull(exhibits),
+        exhibits=exhibits,
     )

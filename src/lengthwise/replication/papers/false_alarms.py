@@ -8,6 +8,7 @@ from lengthwise.checks.length_bias import length_bias_test
 from lengthwise.estimation.mle import weibull_profile
 from lengthwise.laws import Law
 from lengthwise.models import FAMILIES
+from lengthwise.replication.conclusions import OURS, PUBLISHED
 from lengthwise.replication.sources import SEED
 from lengthwise.sample import Array, Mask
 from lengthwise.streams import stream
@@ -16,7 +17,7 @@ LEVEL = 0.05
 SAMPLES = 400
 REPLICATES = 100
 """For each of our tests. With 100, a p-value below 5% has a chance of 5/101."""
-PUBLISHED, OURS, VERDICT = "As published", "Ours: p-value below 5%", "Ours: verdict “favours biased”"
+VERDICT = "Ours: verdict “favours biased”"
 
 
 def published_statistic(x: Array, alpha: Array | float, beta: Array | float) -> Array:

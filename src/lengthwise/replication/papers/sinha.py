@@ -10,9 +10,9 @@ from lengthwise.estimation.fit import fit
 from lengthwise.estimation.information import fisher_information
 from lengthwise.laws import Law
 from lengthwise.models import distribution
-from lengthwise.replication import sources
+from lengthwise.replication import conclusions, sources
+from lengthwise.replication.papers.sinha_study import ESTIMATORS, estimates, likely_range
 from lengthwise.replication.records import Entry, Exhibit, Paper
-from lengthwise.replication.sinha_study import ESTIMATORS, estimates, likely_range
 from lengthwise.replication.verdicts import (
     claim,
     derivative,
@@ -210,7 +210,7 @@ def _formulas(x: Array) -> list[Entry]:
     ]
 
 
-def _conclusions(errors: Array) -> list[Entry]:
+def _study_claims(errors: Array) -> list[Entry]:
     """`errors` is the mean squared error by (estimator x quantity x time)."""
     wins = (errors[0] < errors[1:3].min(axis=0)).ravel()
     growing = (np.diff(errors[2] / errors[1], axis=1) > 0).all(axis=1)
@@ -247,8 +247,19 @@ def check() -> Paper:
         _table_2(name, np.stack([found[:, :, i], errors[:, :, i]], axis=2), size)
         for i, name in enumerate(_QUANTITIES)
     ]
-    simulated = [entry for table, _ in pairs for entry in table.entries]
-    agreeing = sum(entry.verdict == "reproduces" for entry in simulated)
+    exhibits = [
+        *(_table_1(name, p, theta) for name in _QUANTITIES),
+        *(exhibit for pair in pairs for exhibit in pair),
+        Exhibit(
+            name="sinha-claims",
+            kind="claims",
+            caption=(
+                f"Formulas, evaluated for the ball bearings at t = {_TIME:g}, and the conclusions, "
+                f"from all {len(found):,} samples."
+            ),
+            entries=[*_formulas(sources.dataset("ball-bearings")), *_study_claims(errors.mean(axis=0))],
+        ),
+    ]
     return Paper(
         key=_KEY,
         title="Sinha: Bayes estimates of Weibull reliability",
@@ -256,22 +267,6 @@ def check() -> Paper:
             "Sinha, S. K. (1986). Bayes estimation of the reliability function and hazard rate of a "
             "Weibull failure time distribution. Trabajos de Estadística 1(2), 47–56."
         ),
-        finding=(
-            f"The Monte Carlo study's conclusions hold, and {agreeing} of its {len(simulated)} figures are "
-            "within simulation error. Equations (2.2) and (2.3) each need a correction before use, and "
-            "the paper's form of Lindley's approximation drops terms that are not small."
-        ),
-        exhibits=[
-            *(_table_1(name, p, theta) for name in _QUANTITIES),
-            *(exhibit for pair in pairs for exhibit in pair),
-            Exhibit(
-                name="sinha-claims",
-                kind="claims",
-                caption=(
-                    f"Formulas, evaluated for the ball bearings at t = {_TIME:g}, and the conclusions, "
-                    f"from all {len(found):,} samples."
-                ),
-                entries=[*_formulas(sources.dataset("ball-bearings")), *_conclusions(errors.mean(axis=0))],
-            ),
-        ],
+        finding=conclusions.sinha(exhibits),
+        exhibits=exhibits,
     )

@@ -11,7 +11,7 @@ from lengthwise.estimation.fit import Fit, fit
 from lengthwise.estimation.nonparametric import smooth
 from lengthwise.laws import Law
 from lengthwise.models import FAMILIES
-from lengthwise.replication import sources
+from lengthwise.replication import conclusions, sources
 from lengthwise.replication.records import Entry, Exhibit, Paper, Plot
 from lengthwise.replication.verdicts import (
     claim,
@@ -30,7 +30,7 @@ MODEL = "weighted-weibull"
 _FAMILY = FAMILIES[MODEL]
 _TIME = 100.0
 _PARAMETERS = {"α": "alpha", "β": "beta", "λ": "lambda"}
-_METHODS = ("MLE", "Gamma priors", "Jeffreys' prior")
+_METHODS = ("MLE", "Gamma priors", conclusions.JEFFREYS)
 _CURVES = ("MLE", "Empirical", "Kernel", "Shrinkage", *_METHODS[1:])
 
 
@@ -53,7 +53,7 @@ def _posterior_means(bayes: Bayes, printed: list[str]) -> list[Entry]:
         found = bayes.paper_parameters[name]
         if found.mean is None or found.variance is None:
             why = f"Under Jeffreys' prior {symbol} has no posterior mean; its median is {found.median:.2g}."
-            entries.append(claim(_METHODS[2], symbol, text, "does not exist", False, why))
+            entries.append(claim(_METHODS[2], symbol, text, conclusions.NO_MEAN, False, why))
         else:
             why = (
                 "The posterior under the true Jeffreys prior has other means. The paper does not write its "
@@ -202,7 +202,8 @@ def _claims(
     closest = " and ".join(dict.fromkeys(_METHODS[i] for i in found.argmin(axis=0)))
     first = _METHODS[int(np.argmin([_law(*map(float, row[:3])).sf(x.max()) for row in estimates]))]
     tests = goodness_of_fit(fitted, 199, sources.SEED)
-    ours = ", ".join(f"{each.sampler.ks:.3f}" for each in posteriors if each.sampler)
+    outcome = "rejects even" if tests.ks.p < 0.05 else "does not reject"
+    ours = " and ".join(f"{each.sampler.ks:.3f}" for each in posteriors if each.sampler)
     return [
         claim(
             "The hazard for β below 1",
@@ -241,9 +242,9 @@ def _claims(
             "all of them",
             f"D from {found[:, 0].min():.3f} to {found[:, 0].max():.3f}",
             tests.ks.p >= 0.05 and np.ptp(found[:, 0]) < 1 / np.sqrt(len(x)),
-            "The printed Bayesian fits are far from the data, though ours are not worse than the MLE (D = "
-            f"{ours}). The bootstrap rejects even the MLE (p = {tests.ks.p:.3f}, {tests.replicates} "
-            "replicates).",
+            f"The printed Bayesian fits have D = {found[1, 0]:.3f} and {found[2, 0]:.3f}, ours {ours}, and "
+            f"the MLE {found[0, 0]:.3f}. The bootstrap {outcome} the MLE (p = {tests.ks.p:.3f}, "
+            f"{tests.replicates} replicates).",
         ),
     ]
 
@@ -290,6 +291,25 @@ def check() -> Paper:
     ]
     estimates, curves = sources.table(MODEL, "table-1"), sources.table(MODEL, "table-2")
     point = [float(text) for text in estimates[2][:3]]
+    exhibits = [
+        _table_1(fitted, posteriors[1], estimates),
+        _table_2(fitted, estimates, curves),
+        Exhibit(
+            name="weighted-weibull-claims",
+            kind="claims",
+            caption="Statements in the text.",
+            entries=_claims(fitted, posteriors, estimates, curves),
+        ),
+        Exhibit(
+            name="weighted-weibull-formulas",
+            kind="claims",
+            caption=(
+                f"Formulas, evaluated for the guinea pigs at x = {_TIME:g} and the estimates in Table "
+                "1's last row, where the scores are not 0."
+            ),
+            entries=_formulas(x, *point),
+        ),
+    ]
     return Paper(
         key=MODEL,
         title="The weighted Weibull paper",
@@ -297,30 +317,7 @@ def check() -> Paper:
             "A paper on estimating the reliability of the weighted Weibull law of Shahbaz et al. (2010). "
             "Our copy lacks its title and authors."
         ),
-        finding=(
-            "The maximum-likelihood and empirical results reproduce. The kernel and shrinkage columns do "
-            "not, nor do the estimates under Jeffreys' prior: the posterior mean of β is "
-            f"{posteriors[1].paper_parameters['beta'].mean:.2f} (printed {estimates[2][1]}), and α has no "
-            "posterior mean."
-        ),
-        exhibits=[
-            _table_1(fitted, posteriors[1], estimates),
-            _table_2(fitted, estimates, curves),
-            Exhibit(
-                name="weighted-weibull-claims",
-                kind="claims",
-                caption="Statements in the text.",
-                entries=_claims(fitted, posteriors, estimates, curves),
-            ),
-            Exhibit(
-                name="weighted-weibull-formulas",
-                kind="claims",
-                caption=(
-                    f"Formulas, evaluated for the guinea pigs at x = {_TIME:g} and the estimates in Table "
-                    "1's last row, where the scores are not 0."
-                ),
-                entries=_formulas(x, *point),
-            ),
-        ],
+        finding=conclusions.weighted_weibull(exhibits),
+        exhibits=exhibits,
         plots=_plots(fitted, posteriors, curves),
     )

@@ -10,8 +10,8 @@ from lengthwise.estimation.bayes.quadrature import exact_posterior
 from lengthwise.estimation.fit import Fit, fit
 from lengthwise.estimation.moments import moment_estimates, summary
 from lengthwise.numerics import bisect
-from lengthwise.replication import sources
-from lengthwise.replication.length_biased_weibull_formulas import MODEL, formulas, law
+from lengthwise.replication import conclusions, sources
+from lengthwise.replication.papers.length_biased_weibull_formulas import MODEL, formulas, law
 from lengthwise.replication.records import Entry, Exhibit, Paper, Plot
 from lengthwise.replication.verdicts import claim, number, searched
 from lengthwise.sample import Array
@@ -176,8 +176,8 @@ def check() -> Paper:
     parameters = [*row("θ", first[0], estimates[0], early), *row("β", first[1], estimates[1], early)]
     beta, theta = fitted.family.paper(moment_estimates(fitted.sample, MODEL)).values()
     reliability = []
+    why = "This looks like a misprint: the paper's own moment estimates give another value."
     for (t, moment, *rest), computed in zip(second, estimates[2:], strict=True):
-        why = "This looks like a misprint, since the rest of its column reproduces."
         reliability += [
             searched(t, "Moments", moment, law(theta, beta).sf(float(t)), why),
             *row(t, rest, computed, _DELTA),
@@ -185,6 +185,30 @@ def check() -> Paper:
     legend = (
         "Lindley's variance is his approximation to the second moment, less the square of that to the mean."
     )
+    exhibits = [
+        Exhibit(
+            name="shaban-table-1",
+            kind="table",
+            caption="The paper's Table 1: parameters for the ball bearings.",
+            row_header="Parameter",
+            entries=parameters,
+            notes=[legend],
+        ),
+        Exhibit(
+            name="shaban-table-2",
+            kind="table",
+            caption="The paper's Table 2: reliability of the ball bearings.",
+            row_header="t",
+            entries=reliability,
+        ),
+        Exhibit(
+            name="shaban-claims",
+            kind="claims",
+            caption="Statements in the text.",
+            entries=_claims(fitted, estimates),
+        ),
+        formulas(fitted),
+    ]
     return Paper(
         key=MODEL,
         title="Shaban and Boudrissa: the length-biased Weibull",
@@ -192,34 +216,7 @@ def check() -> Paper:
             "Shaban, S. A. and Boudrissa, N. A. The Weibull length biased distribution: properties and "
             "estimation."
         ),
-        finding=(
-            "The law's properties and the moment estimates can be trusted; most of Tables 1 and 2 cannot. "
-            f"For the ball bearings the shape is {estimates[1, 0]:.3f} by maximum likelihood (printed "
-            f"{first[1][0]}) and {estimates[1, 2]:.3f} by Bayes (printed {first[1][2]})."
-        ),
-        exhibits=[
-            Exhibit(
-                name="shaban-table-1",
-                kind="table",
-                caption="The paper's Table 1: parameters for the ball bearings.",
-                row_header="Parameter",
-                entries=parameters,
-                notes=[legend],
-            ),
-            Exhibit(
-                name="shaban-table-2",
-                kind="table",
-                caption="The paper's Table 2: reliability of the ball bearings.",
-                row_header="t",
-                entries=reliability,
-            ),
-            Exhibit(
-                name="shaban-claims",
-                kind="claims",
-                caption="Statements in the text.",
-                entries=_claims(fitted, estimates),
-            ),
-            formulas(fitted),
-        ],
+        finding=conclusions.length_biased_weibull(exhibits),
+        exhibits=exhibits,
         plots=_plots(),
     )
