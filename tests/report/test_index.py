@@ -56,6 +56,12 @@ def test_the_index_marks_an_extrapolated_median_and_gives_no_extrapolated_mean(a
     assert f"{median.text} {median.detail} not known" in index_of(results)
 
 
+def test_the_index_quotes_no_life_that_page_one_withholds(altered, index_of):
+    far = altered("early-failures", {"headline.life.median.estimate": 1.9e60})
+    assert "not known not known" in index_of(far)
+    assert "not known not known not known" in index_of(altered("tied", {"headline.reason": "few-events"}))
+
+
 def test_bad_and_skipped_files_are_listed_with_their_reasons(tmp_path, text_of):
     entries = [
         IndexEntry("<b>.csv", "b", None, "Row 3: <-5> is negative.", False),

@@ -43,17 +43,6 @@ def _model(results: Results) -> Cell:
     return cells.headline_model(answer, "doubtful fit" if ranking.doubtful(answer.model) else fit)
 
 
-def _lives(results: Results) -> list[Cell]:
-    answer = headline(results)
-    b10, median, mean = cells.life_cells(answer.life, answer.model is not None)
-    if answer.life.mean.extrapolated or answer.life.mean.estimate is None:
-        mean = Cell("not known")
-    return [
-        replace(cell, tone="muted") if e.extrapolated or cell.value in ("", None) else cell
-        for cell, e in zip((b10, median, mean), cells.lives(answer.life).values(), strict=True)
-    ]
-
-
 def _row(entry: IndexEntry, results: Results) -> _IndexRow:
     data, groups = results.data, len(results.groups or ())
     title, differ = results.title or entry.file, findings.groups_differ(results)
@@ -73,7 +62,7 @@ def _row(entry: IndexEntry, results: Results) -> _IndexRow:
         title,
         " · ".join(filter(None, details)),
         _folder(entry),
-        [size, _model(results), *_lives(results), Cell(results.unit or "")],
+        [size, _model(results), *cells.headline_cells(headline(results), data), Cell(results.unit or "")],
         list(filter(None, warnings)),
     )
 

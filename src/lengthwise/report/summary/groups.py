@@ -14,13 +14,13 @@ from lengthwise.results import Group, Results
 def _row(results: Results, place: int, name: str, group: Group) -> list[Cell]:
     answer, data = headline(group), group.data
     colour = series_pen(place).colour if len(results.groups or ()) <= NAMED_GROUPS else ""
-    b10, median, _ = cells.life_cells(answer.life, answer.model is not None)
+    b10, median, _ = (replace(c, strong=c.tone == "plain") for c in cells.headline_cells(answer, data))
     doubtful = answer.model and of_headline(group, results.significance).doubtful(answer.model)
     model = cells.headline_model(answer, "doubtful fit" if doubtful else "")
     return [
         Cell(name, strong=True, colour=colour),
-        replace(b10, strong=bool(b10.value) and not answer.life.b10.extrapolated),
-        replace(median, strong=bool(median.value) and not answer.life.median.extrapolated),
+        b10,
+        median,
         Cell(f"{data.events:,} of {data.n:,}", data.events, extra={"among": data.n}),
         model,
     ]

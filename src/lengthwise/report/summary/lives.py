@@ -12,8 +12,6 @@ from lengthwise.results.base import Estimate, Reliability
 CARDS = 3
 _TITLES = {"B10": "B10 life: 10% end by", "Median": "Median life: half end by", "Mean": "Mean life"}
 _POPULATION = {"B10": "Population B10: 10% end by", "Median": "Population median", "Mean": "Population mean"}
-_FARTHEST = 10
-"""An extrapolation beyond this multiple of the longest time is not quoted even in small print."""
 
 
 def reached(e: Estimate) -> bool:
@@ -68,7 +66,7 @@ def _lower_bounds(results: Results) -> list[Block]:
 
 
 def _extrapolation(e: Estimate, results: Results) -> str:
-    if e.estimate is None or e.estimate > _FARTHEST * (results.data.longest or 0):
+    if e.estimate is None or cells.far_past_the_data(e, results.data):
         return "far past the longest time"
     return cells.in_words(e, results.unit)
 

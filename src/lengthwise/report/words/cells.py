@@ -1,18 +1,23 @@
 """Stored estimates as words and as table cells."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from lengthwise.report.document import Cell, Tone, Value
 from lengthwise.report.palette import PENS
 from lengthwise.report.ranking import Ranking, label, neutral_label
 from lengthwise.report.words.digits import Digits, Format, amount, chance, counted_share
 from lengthwise.report.words.numbers import MISSING, capital, fixed, given, listed, number, p_value, sentence
-from lengthwise.results import Results
+from lengthwise.results import Counts, Results
 from lengthwise.results.base import Estimate, Life, Test
 from lengthwise.results.headline import Headline
 from lengthwise.results.models import Fitted, fits_as_well
 
 LIVES = {"b10": "B10", "median": "Median", "mean": "Mean"}
+_OPEN_ABOVE = 1000
+"""An upper limit beyond this multiple of the estimate is shown as open."""
+_FARTHEST = 10
+"""Page one and the index quote no extrapolation beyond this multiple of the longest time."""
 EXTRAPOLATED = "† Extrapolation: the data do not reach this figure, so no model can be checked there."
 
 
@@ -39,7 +44,8 @@ def interval(e: Estimate, digits: Digits = amount) -> str:
     show = digits(e)
     if e.lower is None:
         return "" if e.upper is None else f"up to {show(e.upper)}"
-    if e.upper is None:
+    # Leaving a limit open only weakens the claim, and reads better than a number of eighteen digits.
+    if e.upper is None or (digits is amount and 0 < e.lower <= (e.estimate or 0) < e.upper / _OPEN_ABOVE):
         return f"{show(e.lower)} or more" if e.lower else "no limits"
     # As a limit, the end of a chance's range claims no certainty.
     lower = "0" if e.lower == 0 else show(e.lower)
@@ -79,6 +85,23 @@ def life_cells(life: Life | None, parametric: bool = True) -> list[Cell]:
     if life is None:
         return [Cell(MISSING)] * len(LIVES)
     return [estimate(e, missing=no_life(name, parametric)) for name, e in lives(life).items()]
+
+
+def far_past_the_data(e: Estimate, data: Counts) -> bool:
+    return e.extrapolated and (e.estimate is None or e.estimate > _FARTHEST * (data.longest or 0))
+
+
+def headline_cells(headline: Headline, data: Counts) -> list[Cell]:
+    """B10, the median and the mean at a glance, without the figures that page one would not quote."""
+
+    def cell(name: str, e: Estimate) -> Cell:
+        too_few = headline.reason == "few-events" and e.estimate is not None
+        if too_few or far_past_the_data(e, data) or (name == "Mean" and (e.extrapolated or not e.estimate)):
+            return Cell("not known", "", tone="muted")
+        tone: Tone = "muted" if e.extrapolated or e.estimate is None else "plain"
+        return replace(estimate(e, missing=no_life(name, headline.model is not None)), tone=tone)
+
+    return [cell(name, e) for name, e in lives(headline.life).items()]
 
 
 def no_life(name: str, parametric: bool) -> str:

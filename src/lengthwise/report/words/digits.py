@@ -38,6 +38,8 @@ def amount(e: Estimate) -> Format:
             return number(x)
         if signed and -6 < place <= 0:
             return fixed(x, -place)
+        if centre and abs(x) > 3 * abs(centre) and abs(x - centre) > 10 * min(arms):
+            return number(x, 2)
         return number(x, min(max(_exponent(round(x, -place) or x) - place + 1, 2), most))
 
     return show
