@@ -1,0 +1,106 @@
+"""The answers to what the sidecar asks: other lives, a requirement, a replacement age and a forecast."""
+
+from typing import Annotated, Literal
+
+from lengthwise.results.base import OMITTED, Estimate, Number, Record
+
+RUNNING_UNITS = "running-units.csv"
+"""In the report's tables/ folder, where there is a forecast."""
+
+
+class BLife(Estimate):
+    percent: float
+    """The share failed by this age: 1 for B1."""
+
+
+class ShapeBound(Record):
+    """One-sided lower bounds for a Weibull life whose shape is taken as known."""
+
+    shape: float
+    scale: Number
+    b10: Number
+    reliability: Annotated[Number, OMITTED] = None
+    """At the requirement's time."""
+
+
+class Demonstration(Record):
+    """Whether at least the share `reliability` outlasts `time`."""
+
+    time: float
+    reliability: float
+    verdict: Literal["shown", "not-shown", "refuted"]
+    estimate: Number
+    lower: Number
+    upper: Number
+    """Each limit is one-sided, at the report's confidence."""
+    basis: Literal["model", "known-shape", "model-free"]
+    extrapolated: bool = False
+    """No unit was seen to reach `time`."""
+    model_free_lower: Annotated[Number, OMITTED] = None
+    """Beside a bound that assumes a shape, the one that needs none."""
+    reached: Annotated[int | None, OMITTED] = None
+    """The units watched up to `time`, on which the model-free bound rests."""
+
+
+class CostCurve(Record):
+    age: list[float]
+    cost: list[Number]
+
+
+class Replacement(Record):
+    """Costs are per unit in service and per unit of time, in the long run."""
+
+    planned: float
+    failure: float
+    verdict: Literal["replace", "no-saving", "wear-not-shown"]
+    """Replacing early saves nothing if the estimate is under 1%."""
+    age: Estimate | None
+    """Null unless the verdict is to replace."""
+    saving: float
+    """The share of the cost of running to failure that is saved; 0 where there is no age."""
+    saving_lower: Annotated[Number, OMITTED] = None
+    saving_upper: Annotated[Number, OMITTED] = None
+    cost: Number
+    run_to_failure: Number
+    curve: CostCurve
+
+
+class ForecastStep(Record):
+    time: float
+    expected: float
+    lower: int
+    upper: int
+
+
+class Forecast(Record):
+    """The failures among the units still running, within `horizon` more of each one's life."""
+
+    horizon: float
+    running: int
+    expected: float
+    lower: int
+    upper: int
+    """A prediction interval for the count."""
+    models: dict[str, float]
+    """What each model expects, of those that the interval allows for."""
+    beyond: float
+    """The part of `expected` that falls at ages which no unit has yet reached."""
+    path: list[ForecastStep]
+    notes: list[str] = []
+
+
+class Decisions(Record):
+    """Each is present only where the sidecar asks for it. Otherwise `omitted` says why it is not."""
+
+    lives: Annotated[list[BLife] | None, OMITTED] = None
+    requirement: Annotated[Demonstration | None, OMITTED] = None
+    shape_bounds: Annotated[list[ShapeBound] | None, OMITTED] = None
+    """With too few failures for a model: for the known shape, or else for some usual ones."""
+    replacement: Annotated[Replacement | None, OMITTED] = None
+    forecast: Annotated[Forecast | None, OMITTED] = None
+
+
+class DecisionsAt(Decisions):
+    """For units at one condition of the covariates."""
+
+    at: dict[str, float | str]

@@ -1,0 +1,32 @@
+"""The settings that ask what to do next."""
+
+from typing import Annotated
+
+from pydantic import Field, PositiveFloat, field_validator
+
+from lengthwise.settings.base import Section
+
+Percent = Annotated[float, Field(gt=0, lt=100)]
+
+
+class Requirement(Section):
+    """At least this share of units must outlast this time."""
+
+    time: PositiveFloat
+    reliability: float
+
+    @field_validator("reliability")
+    @classmethod
+    def _a_share(cls, share: float) -> float:
+        if not 0 < share < 1:
+            raise ValueError("must be a share between 0 and 1: write 0.9 for 90%")
+        return share
+
+
+class Costs(Section):
+    """What one replacement costs in all, in any one currency."""
+
+    planned: PositiveFloat
+    """Of a unit that still works."""
+    failure: PositiveFloat
+    """Of one that has failed, with the damage and the time lost."""
