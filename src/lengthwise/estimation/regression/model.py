@@ -139,6 +139,11 @@ class Regression:
         """On the scale of `predictors.x`."""
         return self.solution.theta[self.plain.size :]
 
+    @property
+    def shift(self) -> Array:
+        """Each row's log life, less that at the mean of every term."""
+        return np.einsum("j,ji->i", self.slopes, self.predictors.x)
+
     @cached_property
     def coefficients(self) -> dict[str, float]:
         """The intercept, and each term's effect on the log of the life."""
@@ -198,6 +203,13 @@ class Regression:
         shift = np.einsum("...j,ji->...i", theta[..., self.plain.size :], self.predictors.x[:, rows])
         return replace(law, mu=law.mu + shift)
 
+    def adjusted(self, shift: Array | None = None) -> Sample:
+        """The times that the rows would have had at the mean of every term, or with `shift` taken out."""
+        sample = self.data.sample
+        factor = np.exp(-(self.shift if shift is None else shift).clip(-300, 300))
+        entry = sample.entry * factor if sample.truncated else None
+        return Sample(sample.lower * factor, sample.upper * factor, sample.count, entry)
+
     @cached_property
     def unrounded(self) -> "Regression":
         """The regression whose likelihood gives the intervals."""
@@ -233,7 +245,10 @@ class ConditionalFit(Fit):
     @cached_property
     def unrounded(self) -> "ConditionalFit":
         regression = self.regression.unrounded
-        return self if regression is self.regression else regression.at_position(self.x)
+        return self if regression is self.regression else self._of(regression)
+
+    def _of(self, regression: Regression) -> "ConditionalFit":
+        return replace(regression.at_position(self.x), confidence=self.confidence)
 
     def _limits(self, targets: Sequence[Target]) -> Array:
         """In a large sample: the thinned copy's, moved and stretched to the full estimate and error."""
@@ -249,7 +264,7 @@ class ConditionalFit(Fit):
 
         estimate, error = estimate_and_error(*_moved(self.x, regression.peak))
         near, small_error = estimate_and_error(*_moved(self.x, regression.small_peak))
-        small = replace(regression, peak=regression.small_peak).at_position(self.x)._limits(targets)
+        small = self._of(replace(regression, peak=regression.small_peak))._limits(targets)
         return np.where(np.isfinite(small + near), estimate + (small - near) * error / small_error, small)
 
 

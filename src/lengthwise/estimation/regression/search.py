@@ -38,13 +38,16 @@ def climb(
 
 
 @quiet
-def has_peak(family: Family, found: NewtonResult) -> Mask:
-    """Whether each climb ended inside its bounds, where the surface bends down in every direction."""
+def has_peak(family: Family, found: NewtonResult, least: float = 1e-6) -> Mask:
+    """Whether each climb ended inside its bounds, where the surface bends down in every direction.
+
+    Along an asymptote the bend is about the tolerance of the climb, so `least` must be above that.
+    """
     low, high = family.bounds
     inside = ((found.theta > low) & (found.theta < high)).all(axis=1)
     spread = np.maximum(family.law(found.theta).spread, 1.0)
     matrix = np.nan_to_num(-found.hessian * spread[:, None, None] ** 2, posinf=0, neginf=0)
-    return found.converged & inside & (np.linalg.eigvalsh(matrix)[:, 0] > 1e-6)
+    return found.converged & inside & (np.linalg.eigvalsh(matrix)[:, 0] > least)
 
 
 @quiet

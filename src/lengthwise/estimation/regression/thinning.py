@@ -27,8 +27,8 @@ def _chances(importance: Array) -> Array:
     return np.minimum(factor * importance, 1)
 
 
-def thinned(sample: Sample, x: Array) -> Batch:
-    """A systematic sample of the rows, each weighted by 1 / its chance of being kept."""
+def kept_rows(sample: Sample, x: Array) -> tuple[Array, Array]:
+    """A systematic sample of the rows, and the units that each stands for: its count / its chance."""
     kept, weights = [], []
     for rows in filter(len, (np.flatnonzero(~sample.right), np.flatnonzero(sample.right))):
         terms = x.take(rows, axis=1)
@@ -40,6 +40,10 @@ def thinned(sample: Sample, x: Array) -> Batch:
         chosen = order[np.diff(np.floor(np.cumsum(chance[order]) + 0.5), prepend=0) > 0]
         kept.append(rows[chosen])
         weights.append(sample.count[rows[chosen]] / chance[chosen])
-    rows = np.concatenate(kept)
+    return np.concatenate(kept), np.concatenate(weights)
+
+
+def thinned(sample: Sample, x: Array) -> Batch:
+    rows, weights = kept_rows(sample, x)
     few = Sample(sample.lower[rows], sample.upper[rows], entry=sample.entry[rows])
-    return Batch.of(few, np.concatenate(weights)[None], x[:, rows])
+    return Batch.of(few, weights[None], x[:, rows])
