@@ -1,4 +1,4 @@
-"""The shipped datasets against reference.json, whose values were computed independently of this package."""
+"""The shipped datasets against reference.json, which says how its values were made."""
 
 import json
 from pathlib import Path
@@ -10,7 +10,7 @@ from in_process import analyse
 from lengthwise import Sample
 from lengthwise.settings import Settings
 
-REFERENCE = json.loads((Path(__file__).parent / "reference.json").read_text())
+REFERENCE = json.loads((Path(__file__).parent / "reference.json").read_text())["datasets"]
 
 
 @pytest.fixture(scope="module", params=REFERENCE)

@@ -8,8 +8,8 @@ u is a Wald statistic in a local canonical parameter phi(theta), of which there 
   maximum times the log-likelihood at theta. The tangent model would move censoring and entry times
   with the parameters, though the design fixes them.
 
-A regression with several terms and under ten events for each parameter keeps the tangent model. Severini's
-sums are then so noisy that one sample's limit can lie at half its due distance, though the coverage is right.
+A right-censored regression with several terms and under ten events for each parameter keeps the tangent
+model. Severini's sums are then so noisy that one sample's limit can lie at half its due distance.
 """
 
 from collections.abc import Callable
@@ -69,7 +69,8 @@ class SignedRoot:
             return
         self._terms: Callable[[Family, Array, Batch], Array]
         crowded = data.terms > 1 and data.events.mean() < 10 * family.size
-        if (data.complete or crowded) and family.size - data.terms < 3:
+        only_right_censored = set(data.blocks) <= {"exact", "right"}
+        if (data.complete or (crowded and only_right_censored)) and family.size - data.terms < 3:
             self._terms, weights = log_time_scores, _tangent_directions(family, theta, data)
         else:
             self._terms, weights = (
