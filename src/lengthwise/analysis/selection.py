@@ -53,20 +53,27 @@ class ModelSelection:
     """For each extension of the Weibull."""
 
     @property
-    def possible(self) -> list[Fit]:
-        """The extensions, other than the best, that the headline's intervals must allow for."""
-        names = [name for name, each in self.evidence.items() if each.verdict != "no-sign"]
-        return [self.fits[name] for name in names if name != self.best]
+    def usable(self) -> list[Fit]:
+        """The fits that the headline's intervals may have to allow for, in order of AIC."""
+        found = [fit for fit in self.fits.values() if regular(fit)]
+        if self.best in self.evidence:
+            found = _rivals(found)
+        found += [self.fits[name] for name, each in self.evidence.items() if each.verdict != "no-sign"]
+        return sorted(found, key=lambda fit: fit.aic)
 
 
-def weigh_extensions(fits: dict[str, Fit], settings: AnalysisSettings) -> dict[str, Evidence]:
-    """Each extension must beat the plain models, and any extension with fewer parameters that is shown.
+def _rivals(plain: list[Fit]) -> list[Fit]:
+    """Those against which an extension is judged.
 
     A weighted or three-parameter law can imitate a limited population, by putting most lives at absurd
     ages. That is the same claim in disguise, so such a law is a rival only if the data reach its median.
     """
-    plain = [fits[name] for name in ranked(fits) if not fits[name].family.extension]
-    plain = [fit for fit in plain if fit.family.unweighted or not _median_out_of_reach(fit)] or plain
+    return [fit for fit in plain if fit.family.unweighted or not _median_out_of_reach(fit)] or plain
+
+
+def weigh_extensions(fits: dict[str, Fit], settings: AnalysisSettings) -> dict[str, Evidence]:
+    """Each extension must beat the plain models, and any extension with fewer parameters that is shown."""
+    plain = _rivals([fits[name] for name in ranked(fits) if not fits[name].family.extension])
     extensions = [name for name, fit in fits.items() if fit.family.extension and plain]
     found: dict[str, Evidence] = {}
     for name in sorted(extensions, key=lambda name: fits[name].family.size):

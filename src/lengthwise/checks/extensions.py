@@ -16,7 +16,7 @@ from lengthwise.estimation.fit import Fit
 from lengthwise.estimation.mle.interior import highest_peak
 from lengthwise.estimation.mle.search import refit, solve
 from lengthwise.models.weibull import WEIBULL
-from lengthwise.results.evidence import Evidence
+from lengthwise.results.evidence import Evidence, Verdict
 from lengthwise.sample import Array
 from lengthwise.simulation.study import Study, p_value, study_of
 
@@ -58,32 +58,43 @@ def _refitted(study: Study, fits: list[Fit]) -> list[Fit]:
     return found
 
 
+def _simpler(fit: Fit, rivals: list[Fit]) -> list[Fit]:
+    """Those with fewer parameters, if there are any, in order of AIC."""
+    fewer = [rival for rival in rivals if rival.family.size < fit.family.size]
+    return sorted(fewer or rivals, key=lambda rival: rival.aic)
+
+
+def _compared(fit: Fit, rivals: list[Fit]) -> Evidence:
+    best = _simpler(fit, rivals)[0]
+    assert fit.family.extension is not None
+    possible = fit.aic < best.aic and fit.sample.events >= fit.family.extension.fewest_events
+    verdict: Verdict = "possible" if possible else "no-sign"
+    return Evidence(verdict=verdict, against=best.model, advantage=best.aic - fit.aic)
+
+
 def evidence(fit: Fit, rivals: list[Fit], significance: float, most_replicates: int, seed: int) -> Evidence:
     """For one extension of the Weibull. Each is tested at half the significance.
 
     Args:
         fit: The extension's fit.
-        rivals: The simpler models' fits to the same sample; at least one.
+        rivals: Other fits to the same sample, at least one. It must beat them all by its margin.
         significance: For all the extensions together.
         most_replicates: A limit on the simulation, unless the level needs more.
         seed: Of the simulation.
     """
-    extension = fit.family.extension
-    assert extension is not None
-    rivals = sorted(rivals, key=lambda rival: rival.aic)
-    found = Evidence(verdict="no-sign", against=rivals[0].model, advantage=rivals[0].aic - fit.aic)
-    if fit.aic >= rivals[0].aic or fit.sample.events < extension.fewest_events:
+    assert fit.family.extension is not None
+    found = _compared(fit, rivals)
+    if found.verdict == "no-sign":
         return found
-    study = study_of(fit.sample, seed, fit.design).with_likeliest_rounding(rivals[0].family, fit.family)
-    own, rivals = _refitted(study, [fit]), sorted(_refitted(study, rivals), key=lambda rival: rival.aic)
+    study = study_of(fit.sample, seed, fit.design)
+    study = study.with_likeliest_rounding(_simpler(fit, rivals)[0].family, fit.family)
+    own, rivals = _refitted(study, [fit]), _refitted(study, rivals)
     if not (own and rivals):
+        return found.model_copy(update={"verdict": "no-sign"})
+    found = _compared(own[0], rivals)
+    if min(rival.aic for rival in rivals) - own[0].aic < fit.family.extension.margin:
         return found
-    advantage = rivals[0].aic - own[0].aic
-    found = Evidence(
-        verdict="possible" if advantage > 0 else "no-sign", against=rivals[0].model, advantage=advantage
-    )
-    if advantage < extension.margin:
-        return found
+    advantage, rivals = found.advantage or 0.0, _simpler(fit, rivals)
     if advantage > _decisive(fit, significance):
         return found.model_copy(update={"verdict": "shown"})
 

@@ -4,11 +4,13 @@ from typing import Literal
 
 from lengthwise.results.base import Number, Record
 
+Verdict = Literal["shown", "possible", "no-sign"]
+
 
 class Evidence(Record):
     """An extension of the Weibull against the best simpler model."""
 
-    verdict: Literal["shown", "possible", "no-sign"]
+    verdict: Verdict
     """Only a model that is shown can lead. The headline's intervals allow for one that is possible."""
     against: str
     """The simpler model."""

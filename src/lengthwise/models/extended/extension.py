@@ -64,7 +64,7 @@ class Extension:
     no_peak: str
     """What to say when there is no fit."""
     margin: float
-    """The advantage in AIC over the best simpler model, below which it does not contend."""
+    """The advantage in AIC over every rival, below which it does not contend."""
     fewest_events: int = 10
     """With fewer, it does not contend either."""
     spurious: Callable[[Array, Batch], Mask] = lambda theta, _: np.zeros(len(theta), dtype=bool)

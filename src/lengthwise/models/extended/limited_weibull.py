@@ -30,7 +30,6 @@ LIMITED_WEIBULL = Family(
     pen=Pen("#999933", (6, 1.2, 2, 1.2, 2, 1.2)),
     axes=(SHAPE_IS_ONE_OVER_SIGMA, FRACTION),
     law=lambda theta: Limited(WEIBULL.law(theta), theta[..., 2]),
-    unweighted=False,
     extension=Extension(
         derivatives=lambda theta, data: mixture_derivatives(theta.T[:1], theta.T[1:2], theta[:, 2], data),
         starts=_starts,

@@ -103,7 +103,6 @@ THRESHOLD_WEIBULL = Family(
     axes=(_SHAPE, Axis("threshold", np.expm1, np.log1p, 0.0, 14.0, closed=True, in_scales=True)),
     law=_law,
     log_scale=lambda theta: theta[..., 0] - theta[..., 2],
-    unweighted=False,
     extension=Extension(
         derivatives=_derivatives,
         starts=_starts,

@@ -99,7 +99,6 @@ WEIBULL_MIXTURE = Family(
         Axis("scale_2", np.exp, np.log, -1500.0, 1500.0, in_scales=True),
     ),
     law=lambda theta: Mixed(WEIBULL.law(theta), WEIBULL.law(_second(theta)), theta[..., 2]),
-    unweighted=False,
     extension=Extension(
         derivatives=_derivatives,
         starts=_starts,
