@@ -6,8 +6,10 @@ from lengthwise.results.base import OMITTED, Life, Number, Record, Reliability
 from lengthwise.results.bayes import KnownShapeBayes
 from lengthwise.results.checks import Comparison, Exponent, KnownParent, LengthBias
 from lengthwise.results.data import Counts, Data
+from lengthwise.results.decisions import Decisions, DecisionsAt
 from lengthwise.results.headline import Headline
 from lengthwise.results.models import Model, Population
+from lengthwise.results.modes import Modes
 
 
 class Summary(Record):
@@ -37,7 +39,7 @@ class Caution(Record):
     message: str
 
 
-class Analysis(Record):
+class Analysis(Decisions):
     """What is estimated for the whole sample, and again for each group."""
 
     best: str | None = None
@@ -84,6 +86,9 @@ class Results(Analysis):
     known_shape_bayes: Annotated[KnownShapeBayes | None, OMITTED] = None
     groups: Annotated[dict[str, Group] | None, OMITTED] = None
     comparison: Annotated[Comparison | None, OMITTED] = None
+    modes: Annotated[Modes | None, OMITTED] = None
+    decisions_at: Annotated[list[DecisionsAt] | None, OMITTED] = None
+    """With covariates, for each condition of use. The first one's also stand at the top level."""
     omitted: dict[str, str] = {}
     """For each method left out, one sentence on why."""
     provenance: Annotated[Provenance | None, OMITTED] = None

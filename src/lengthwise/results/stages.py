@@ -5,9 +5,11 @@ from typing import Literal
 from lengthwise.results import Analysis, Group
 from lengthwise.results.base import Record
 from lengthwise.results.checks import Comparison, Exponent, KnownParent, LengthBias
+from lengthwise.results.decisions import Decisions, DecisionsAt
 from lengthwise.results.evidence import Evidence
 from lengthwise.results.headline import Headline
 from lengthwise.results.models import GoodnessOfFit
+from lengthwise.results.modes import Modes
 from lengthwise.results.plots import Band, Null, Plots
 
 
@@ -47,11 +49,14 @@ class Selected(Record):
     best: str | None = None
     best_population: str | None = None
     headline: Headline
+    decisions: Decisions = Decisions()
 
 
 class GoodnessStage(Record):
     overall: Selected
     groups: dict[str, Selected] = {}
+    modes: Modes | None = None
+    decisions_at: list[DecisionsAt] | None = None
     band: Band | None = None
     population_band: Band | None = None
     omitted: dict[str, str] = {}

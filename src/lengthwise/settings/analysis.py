@@ -9,6 +9,7 @@ from lengthwise.errors import InputError
 from lengthwise.models import FAMILIES
 from lengthwise.sampling import DESIGNS
 from lengthwise.settings.base import Section
+from lengthwise.settings.decisions import Costs, Percent, Requirement
 
 if TYPE_CHECKING:
     ModelName = str
@@ -70,6 +71,13 @@ class AnalysisSettings(Section):
     """Where to report reliability; by default, round times that span the data."""
     use: Annotated[tuple[dict[str, float | str], ...], Field(max_length=20)] = ()
     """The values of the covariates at which to report lives; by default, typical ones."""
+    lives: Annotated[tuple[Percent, ...], Field(max_length=20)] = ()
+    """B-lives to add to B10 and the median, as percentages failed: 1 for B1."""
+    requirement: Requirement | None = None
+    horizon: PositiveFloat | None = None
+    """Forecast the failures among the units still running, if each runs this much longer."""
+    costs: Costs | None = None
+    """Find the best age at which to replace a working unit."""
     confidence: Annotated[float, Field(ge=0.5, le=0.9999)] = 0.95
     significance: Annotated[float, Field(gt=0, lt=0.5)] = 0.05
     replicates: Annotated[int, Field(ge=19, le=1_000_000, validate_default=True)] = 1999
