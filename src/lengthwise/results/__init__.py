@@ -10,6 +10,7 @@ from lengthwise.results.decisions import Decisions, DecisionsAt
 from lengthwise.results.headline import Headline
 from lengthwise.results.models import Model, Population
 from lengthwise.results.modes import Modes
+from lengthwise.results.regression import RegressionResults
 
 
 class Summary(Record):
@@ -89,6 +90,8 @@ class Results(Analysis):
     modes: Annotated[Modes | None, OMITTED] = None
     decisions_at: Annotated[list[DecisionsAt] | None, OMITTED] = None
     """With covariates, for each condition of use. The first one's also stand at the top level."""
+    regression: Annotated[RegressionResults | None, OMITTED] = None
+    """With covariates. It then gives `headline`, and all else here pools the units."""
     omitted: dict[str, str] = {}
     """For each method left out, one sentence on why."""
     provenance: Annotated[Provenance | None, OMITTED] = None

@@ -2,6 +2,7 @@
 
 from lengthwise.results.base import Number, Record
 from lengthwise.results.bayes import Trace
+from lengthwise.results.regression_plots import RegressionPlots
 
 
 class Band(Record):
@@ -51,5 +52,6 @@ class Plots(Record):
     """Like `band`, for the population behind a biased sample."""
     groups: dict[str, Band] = {}
     """Each group's step curve."""
+    regression: RegressionPlots | None = None
     nulls: dict[str, Null] = {}
     traces: dict[str, dict[str, Trace]] = {}

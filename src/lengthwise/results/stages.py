@@ -11,6 +11,8 @@ from lengthwise.results.headline import Headline
 from lengthwise.results.models import GoodnessOfFit
 from lengthwise.results.modes import Modes
 from lengthwise.results.plots import Band, Null, Plots
+from lengthwise.results.regression import RegressionResults
+from lengthwise.results.regression_plots import RegressionPlots
 
 
 class Maximum(Record):
@@ -59,6 +61,8 @@ class GoodnessStage(Record):
     decisions_at: list[DecisionsAt] | None = None
     band: Band | None = None
     population_band: Band | None = None
+    regression: RegressionResults | None = None
+    regression_plots: RegressionPlots | None = None
     omitted: dict[str, str] = {}
 
 
