@@ -31,14 +31,14 @@ def _around(old: Array, new: Array, front: int, axis: int = 0) -> Array:
 
 
 @dataclass(frozen=True)
-class Grid:
+class PosteriorGrid:
     theta: Array
     log_weight: Array
     """Of each node, normalised."""
     log_integral: float
 
     @classmethod
-    def over(cls, frame: Frame, log_prior: LogDensity, start: Array, step: float = 0.25) -> "Grid":
+    def over(cls, frame: Frame, log_prior: LogDensity, start: Array, step: float = 0.25) -> "PosteriorGrid":
         """The grid for likelihood times prior, whose peak is sought from `start`."""
 
         def density(u: Array, s: Array) -> tuple[Array, Array]:

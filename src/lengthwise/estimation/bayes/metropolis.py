@@ -16,7 +16,7 @@ from lengthwise.estimation.bayes.condense import condensed
 from lengthwise.estimation.bayes.frame import Frame, climb
 from lengthwise.estimation.bayes.priors import FAMILY, Prior
 from lengthwise.estimation.bayes.quantities import (
-    Quantity,
+    Estimand,
     grouped,
     log_squared_deviation,
     log_sum,
@@ -138,7 +138,7 @@ def _log_average(logs: Array) -> float:
     )
 
 
-def _summary(quantity: Quantity, theta: Array, confidence: float) -> Posterior:
+def _summary(quantity: Estimand, theta: Array, confidence: float) -> Posterior:
     links = np.nan_to_num(quantity.link(theta)).clip(-1e150, 1e150)
     quantiles = np.quantile(links, 0.5 + confidence * np.array([-0.5, 0.0, 0.5]))
     complement = quantity.probability and bool(quantiles[1] > 0)

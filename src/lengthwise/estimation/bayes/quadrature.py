@@ -9,11 +9,11 @@ from lengthwise.errors import NoEstimateError
 from lengthwise.estimation.bayes.condense import condensed
 from lengthwise.estimation.bayes.existence import Steep, require_proper
 from lengthwise.estimation.bayes.frame import Frame, LogDensity, flat_prior
-from lengthwise.estimation.bayes.grid import Grid
+from lengthwise.estimation.bayes.grid import PosteriorGrid
 from lengthwise.estimation.bayes.lindley import Expansion
 from lengthwise.estimation.bayes.quantities import (
     LARGEST_LOG,
-    Quantity,
+    Estimand,
     grouped,
     log_squared_deviation,
     quantities,
@@ -27,19 +27,26 @@ from lengthwise.sample import Array
 PRIOR = "Flat in the shape and in the logarithm of the scale."
 
 
-def _log_moment(frame: Frame, grid: Grid, log_u: LogDensity, logs: Array, order: int) -> float:
+def _log_moment(frame: Frame, grid: PosteriorGrid, log_u: LogDensity, logs: Array, order: int) -> float:
     """log E u^order on a grid of its own, for an integrand that lies in the posterior's tail."""
     terms = np.nan_to_num(grid.log_weight + order * logs, nan=-np.inf, posinf=-np.inf)
     start = grid.theta.reshape(-1, 2)[terms.argmax()]
     try:
-        tilted = Grid.over(frame, lambda t: flat_prior(frame.family, t) + order * log_u(t), start, step=0.5)
+        tilted = PosteriorGrid.over(
+            frame, lambda t: flat_prior(frame.family, t) + order * log_u(t), start, step=0.5
+        )
     except NoEstimateError:
         return np.nan
     return tilted.log_integral - grid.log_integral
 
 
 def _summary(
-    frame: Frame, grid: Grid, expansions: list[Expansion], quantity: Quantity, links: Array, quantiles: Array
+    frame: Frame,
+    grid: PosteriorGrid,
+    expansions: list[Expansion],
+    quantity: Estimand,
+    links: Array,
+    quantiles: Array,
 ) -> Posterior:
     # A reliability near 1 would lose its variance to rounding, so work with its complement.
     complement = quantity.probability and bool(quantiles[1] > 0)
@@ -71,7 +78,7 @@ def exact_posterior(fit: Fit, times: Sequence[float] = ()) -> Bayes:
     family, peak = fit.family, fit.solution.theta
     require_proper(family, fit.sample)
     frame = Frame(family, condensed(fit))
-    grid = Grid.over(frame, partial(flat_prior, family), peak)
+    grid = PosteriorGrid.over(frame, partial(flat_prior, family), peak)
     expansions = [Expansion.full(family, peak[None], frame.data)]
     if family.name == "weibull":
         expansions.append(Expansion.diagonal(peak[None], frame.data))

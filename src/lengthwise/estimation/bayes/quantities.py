@@ -21,7 +21,7 @@ _HEAVY_TAIL = "its posterior has too heavy a tail"
 
 
 @dataclass(frozen=True)
-class Quantity:
+class Estimand:
     group: str
     """The field of the Bayes record that it belongs to."""
     key: str | float
@@ -58,7 +58,7 @@ def log_hazard(family: Family, y: float, theta: Array) -> Array:
 
 def quantities(
     family: Family, steep: Steep, times: Sequence[float], extra: float = 0.0, alpha_moments: int = 2
-) -> list[Quantity]:
+) -> list[Estimand]:
     """The parameters, the paper's parameters, and reliability and hazard at each time.
 
     `extra` is what the prior and a third parameter add to the decay of `steep`.
@@ -73,7 +73,7 @@ def quantities(
     def log_alpha(theta: Array) -> Array:
         return np.log(np.expm1(theta[..., 2]))
 
-    own, paper = partial(Quantity, "parameters"), partial(Quantity, "paper_parameters")
+    own, paper = partial(Estimand, "parameters"), partial(Estimand, "paper_parameters")
     scale = own("scale", family.log_scale, 0, _SMALL_SHAPES)
     third = []
     if family.size > 2:
@@ -99,13 +99,13 @@ def quantities(
     for time, y in zip(times, np.log(times), strict=True):
         moments = 2 if family.sign < 0 else steep.falling_moments(y, extra)
         why = "this age lies far beyond the data"
-        found.append(Quantity("reliability", time, partial(logit_reliability, family, y)))
-        found.append(Quantity("hazard", time, partial(log_hazard, family, y), moments, why))
+        found.append(Estimand("reliability", time, partial(logit_reliability, family, y)))
+        found.append(Estimand("hazard", time, partial(log_hazard, family, y), moments, why))
     return found
 
 
 def summarise(
-    quantity: Quantity,
+    quantity: Estimand,
     quantiles: Array,
     log_mean: float,
     log_variance: float,
@@ -149,7 +149,7 @@ def summarise(
     return Posterior(**fields) if isinstance(quantity.key, str) else PosteriorAt(time=quantity.key, **fields)
 
 
-def grouped(wanted: Sequence[Quantity], summaries: Sequence[Posterior]) -> dict[str, Any]:
+def grouped(wanted: Sequence[Estimand], summaries: Sequence[Posterior]) -> dict[str, Any]:
     """The fields of a Bayes record."""
     fields: dict[str, Any] = {"parameters": {}, "paper_parameters": {}, "reliability": [], "hazard": []}
     for quantity, summary in zip(wanted, summaries, strict=True):
