@@ -167,7 +167,7 @@ def reworded(paper, name, row, column, verdict):
         (3, ("sinha-table-2", "", ""), "differs", "60 figures, 50 are", "60 figures, 0 are"),
         (3, ("sinha-claims", "", r"2\.3"), "reproduces", "in (2.2) and (2.3) before", "in (2.2) before"),
         (3, ("sinha-claims", "orthogonal", ""), "reproduces", "are not small", "are small"),
-        (4, ("ahmad-table", "", ""), "reproduces", "one is 0.06714", "in its tables reproduce."),
+        (4, ("ahmad-table", "", ""), "reproduces", "does not is 0.06714", "in its tables reproduce."),
         (4, ("ahmad-claims", "The best", "Table 1"), "reproduces", "not the best", "most rows of Table 1"),
         (4, ("ahmad-claims", "", r"\("), "reproduces", "(2.2) and (2.4)", "hold as printed"),
     ],

@@ -129,7 +129,7 @@ def linex(exhibits: Sequence[Exhibit]) -> str:
     formulas = [entry for entry in _select(exhibits, "ahmad-claims") if not entry.column.startswith("Table")]
     tally = _tally("mean squared errors in its tables", errors)
     if wrong := next((entry for entry in errors if not _holds(entry)), None):
-        tally = f"{tally[:-1]}: one is {wrong.printed} where the exact value is {wrong.computed:.4g}."
+        tally += f" The first that does not is {wrong.printed}, for an exact {wrong.computed:.4g}."
     tables = [entry.column for entry in advice if _holds(entry)]
     best = f"is the best in most rows of {_listed(tables)}" if tables else "is not the best"
     return f"{tally} The recommended LINEX estimate with a = 1.6 {best}. {_formulas(formulas)}"

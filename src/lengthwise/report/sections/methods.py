@@ -81,10 +81,12 @@ def _headline(results: Results) -> list[Block]:
         Paragraph(
             "The estimates come from the chosen model. An interval that took that model as true would be too "
             "narrow, since the same data chose it. So each interval runs from the lowest lower limit to the "
-            "highest upper limit among the models that the data cannot rule out: those whose AIC is within "
-            f"{AS_GOOD:g} of the chosen model’s, or if that has one parameter, of the best with two. A model "
-            "with three parameters counts only if its AIC beats all those with two. With under three events, "
-            "or if every model is rejected, no model is chosen and the figures assume none."
+            "highest upper limit among the models that the data cannot rule out. A model whose AIC is within "
+            f"{AS_GOOD:g} of the chosen one’s adds its whole interval. For one further behind, the excess is "
+            "taken off its chi-square cut-off, so it adds less, or nothing. If the chosen model has one "
+            "parameter, the best with two sets the standard, and a model with more counts only if it beats "
+            "all those with two. With under three events, or if every model is rejected, no model is chosen "
+            "and the figures assume none."
         ),
         Paragraph(
             "A life is marked as an extrapolation if the curve with no model does not reach it; the mean, "
