@@ -1,12 +1,13 @@
 """The `lengthwise` command. Archives are tested in pipeline/test_archive.py."""
 
 import json
+import sys
 
 import pytest
 
 from lengthwise.cli import main
 from lengthwise.pipeline.product import HOME
-from lengthwise.reading import read
+from lengthwise.reading import read, read_in_project
 from lengthwise.settings.loading import load_config
 
 TIMES = "hours,state\n" + "".join(f"{t},{'AB'[t > 700]}\n" for t in (412, 440, 551, 586, 623, 648, 761, 805))
@@ -49,6 +50,63 @@ def test_fit_gives_the_reason_where_there_is_no_fit(tmp_path, capsys):
     (tmp_path / "tied.csv").write_text("hours\n5\n5\n5\n")
     assert main(["fit", str(tmp_path / "tied.csv")]) == 0
     assert "\nweibull (no-fit): " in capsys.readouterr().out
+
+
+RUNOUTS = "load,cycles\n" + "".join(f"5,{t}\n" for t in (412, 655, 980, 5000, 5000, 5000))
+
+
+def test_fit_prints_the_doubts(tmp_path, capsys):
+    (tmp_path / "x.csv").write_text(RUNOUTS)
+    (tmp_path / "x.yaml").write_text("models: [weibull]")
+    assert main(["fit", str(tmp_path / "x.csv")]) == 0
+    assert "Warning: 3 of the 6 times equal the longest" in capsys.readouterr().out
+
+
+def test_check_shows_each_column_with_its_part(tmp_path, capsys):
+    (tmp_path / "x.csv").write_text(RUNOUTS)
+    assert main(["check", str(tmp_path / "x.csv")]) == 0
+    lines = [line.split() for line in capsys.readouterr().out.splitlines()]
+    assert lines[:2] + lines[3:4] == [
+        ["row", "load", "cycles"],
+        ["part", "not", "used", "time"],
+        ["2", "5", "412"],
+    ]
+    assert main(["check", str(tmp_path / "x.csv"), "--json"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert (printed["status"], printed["data"]["events"], len(printed["data"]["doubts"])) == ("ok", 6, 1)
+    assert printed["choices"][0]["sidecar"] == "censor_at: 5000\n"
+
+
+def test_each_choice_is_a_whole_sidecar(seals, capsys):
+    seals.with_suffix(".yaml").write_text("title: 'No: 5'\nsampling: length-biased\n")
+    assert main(["check", str(seals), "--json"]) == 1
+    choices = json.loads(capsys.readouterr().out)["choices"]
+    assert [choice["events"] for choice in choices] == [6, 2, 8]
+    for choice in choices:
+        seals.with_suffix(".yaml").write_text(choice["sidecar"])
+        reading, settings = read_in_project(seals)
+        assert (reading.sample.events, settings.title, settings.sampling) == (
+            choice["events"],
+            "No: 5",
+            "length-biased",
+        )
+
+
+@pytest.mark.parametrize(
+    ("old", "typed", "status"), [(None, ["9", "2"], 0), (None, [""], 1), ("unit: h\n", [], 1)]
+)
+def test_check_in_a_terminal_writes_a_sidecar_but_never_over_one(seals, monkeypatch, old, typed, status):
+    sidecar = seals.with_suffix(".yaml")
+    sidecar.write_text(old) if old else sidecar.unlink()
+    for stream in (sys.stdin, sys.stdout):
+        monkeypatch.setattr(stream, "isatty", lambda: True)
+    answers = iter(typed)
+    monkeypatch.setattr("builtins.input", lambda _: next(answers))
+    assert main(["check", str(seals)]) == status
+    if status == 0:
+        assert read(seals).events == 2
+    else:
+        assert (sidecar.read_text() if sidecar.exists() else None) == old
 
 
 def test_a_bad_file_gives_json_too(tmp_path, capsys):

@@ -67,6 +67,22 @@ def test_printed_lines_keep_the_columns_already_named(files):
     assert files.settled("a,b,c\n10,5,1\n20,6,0\n", "columns: {time: b}")[0] == "5 6+"
 
 
+def test_a_choice_is_followed_through_every_further_question(files):
+    text = 'a,b,cens\n"1,250",7,1\n0,9,1\n"3,100",8,0\n'
+    assert "1250 0..1 3100+" in files.settled(text)
+
+
+def test_a_fault_that_stops_the_likeliest_reading_is_named(files):
+    error = files.error("time,cens\n10,1\n2O,0\n30,1\n")
+    assert "row 3, column “time”: “2O” is not a number" in str(error)
+    assert error.choices == ()
+
+
+def test_other_words_for_a_missing_value(files):
+    assert files.settled("time\n10\nk.A.\n30\nunklar\n50\n") == ["10 30 50"]
+    assert files.lives("time\n10\n-99\n30\n", "missing: -99") == "10 30"
+
+
 def test_a_misspelt_column_suggests_the_right_one(files):
     assert files.settled("Age,b\n10,5\n20,6\n", "columns: {time: Agee}") == ["10 20"]
 

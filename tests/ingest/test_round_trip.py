@@ -5,6 +5,7 @@ import csv
 import io
 import math
 
+import pandas as pd
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
@@ -99,6 +100,73 @@ def test_pasted_lists(files, rows, width, data):
     sample = files.read(text).sample
     assert sample.lower.tolist() == [time / 100 for time, _ in rows]
     assert sample.exact.tolist() == [failed for _, failed in rows]
+
+
+LABELS = [
+    "7-AL",
+    "steel",
+    "12 mm",
+    "a,b",
+    "x;y|z",
+    'the 5" one',
+    "it's",
+    "#3",
+    "Total knee",
+    "two\nlines",
+    "",
+    "3",
+]
+EXTRAS = {
+    "alloy": one_of(LABELS),
+    "Werkstoff": one_of(LABELS[:2]),
+    "temp": one_of([80, 90.5, -10]),
+    "x 1": st.integers(0, 3),
+    "when, exactly": one_of(["2024-01-05", "1/2/24"]),
+}
+
+
+def write_like_r(frame, separator, blank_corner):
+    def text(cell):
+        escaped = '""' if blank_corner else '\\"'
+        return '"' + cell.replace('"', escaped) + '"' if isinstance(cell, str) else str(cell)
+
+    rows = [[""] * blank_corner + list(frame.columns)]
+    rows += [[str(name), *row] for name, *row in frame.itertuples()]
+    return "".join(separator.join(map(text, row)) + "\n" for row in rows)
+
+
+@quick
+@given(st.lists(st.tuples(hundredths, st.booleans()), min_size=3, max_size=12), st.data())
+def test_written_tables_are_read_rightly_or_refused_and_always_once_named(files, rows, data):
+    draw = data.draw
+    times, events = [time / 100 for time, _ in rows], [failed for _, failed in rows]
+    time, status = draw(one_of([("hours", "status"), ("Laufzeit", "Ausfall"), ("aika", "tila")]))
+    columns = {time: times, status: list(map(int, events))}
+    assume(status != "tila" or not all(events))
+    for name in draw(st.lists(one_of(list(EXTRAS)), unique=True, max_size=3)):
+        columns[name] = [draw(EXTRAS[name]) for _ in rows]
+    index = draw(one_of([range(1, 13), range(3, 40, 3), [f"u{i}" for i in range(12)]]))[: len(rows)]
+    frame = pd.DataFrame(columns, index=index)[draw(st.permutations(list(columns)))]
+    separator = draw(one_of(",;\t| "))
+    if draw(st.booleans()):
+        text = write_like_r(frame, separator, blank_corner=draw(st.booleans()))
+    else:
+        text = frame.to_csv(
+            sep=separator,
+            index=draw(st.booleans()),
+            decimal=draw(one_of(".,")),
+            quoting=draw(one_of([csv.QUOTE_MINIMAL, csv.QUOTE_ALL, csv.QUOTE_NONNUMERIC])),
+            **draw(one_of([{}, {}, {"quotechar": "'"}, {"doublequote": False, "escapechar": "\\"}])),
+        )
+    named = files.read(text, f"columns: {{time: {time}, status: {status}}}\nevent: 1")
+    assert (named.sample.lower.tolist(), named.sample.exact.tolist()) == (times, events)
+    try:
+        reading = files.read(text)
+    except InputError as error:
+        files.tried(text, error.choices)
+    else:
+        right = (reading.sample.lower.tolist(), reading.sample.exact.tolist()) == (times, events)
+        assert right or (time == "aika" and reading.doubts)
 
 
 PIECES = (

@@ -3,6 +3,7 @@
 import datetime
 import io
 import json
+import zipfile
 
 import openpyxl
 import pandas as pd
@@ -87,6 +88,22 @@ def test_a_merged_label_belongs_to_each_row(files):
     rows = [["group", "time"], ["a", 10], [None, 20], ["b", 35]]
     content = workbook({"s": rows}, edit=lambda book: book["s"].merge_cells("A2:A3"))
     assert files.read(content, name="x.xlsx").sample.group.tolist() == ["a", "a", "b"]
+
+
+def test_a_formula_error_in_an_old_or_open_workbook(files):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("s")
+    for down, across, cell in ((0, 0, "lower"), (0, 1, "upper"), (1, 0, 5), (2, 0, 6), (2, 1, 9)):
+        sheet.write(down, across, cell)
+    sheet.row(1).set_cell_error(1, "#REF!")
+    book.save(xls := io.BytesIO())
+    source = zipfile.ZipFile(io.BytesIO(workbook({"s": [["lower", "upper"], [5, "#REF!"], [6, 9]]}, ".ods")))
+    with zipfile.ZipFile(ods := io.BytesIO(), "w") as target:
+        for name in source.namelist():  # As LibreOffice saves an error.
+            error = b'office:string-value="" calcext:value-type="error"'
+            target.writestr(name, source.read(name).replace(b'office:string-value="#REF!"', error))
+    for content in (xls, ods):
+        assert "row 2, column “upper”: “#REF!”" in str(files.error(content.getvalue(), name="x.xls"))
 
 
 def test_an_error_names_the_row_that_the_spreadsheet_shows(files):

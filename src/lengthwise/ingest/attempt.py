@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from lengthwise.ingest.columns import doubts, labels
-from lengthwise.ingest.columns.leftovers import Rows
-from lengthwise.ingest.columns.lives import LifeReader, Lives
+from lengthwise.ingest.columns.doubts.rows import Rows, rows_of
+from lengthwise.ingest.columns.lives import LifeReader
+from lengthwise.ingest.columns.recording import Lives, to_sample
 from lengthwise.ingest.columns.roles import assign_roles
-from lengthwise.ingest.recording import to_sample
 from lengthwise.ingest.refusal import Finding, Inferred, Option, Refusal
 from lengthwise.ingest.table import Roles, Table
 from lengthwise.sample import Sample
@@ -51,14 +51,14 @@ def attempt(table: Table, keys: Keys, ask: bool) -> Attempt:
     try:
         assign_roles(table, settings, roles)
         lives = LifeReader(table, roles, settings, notes).read()
-        rows = doubts.rows_of(lives, table, roles, settings)
+        rows = rows_of(lives, table, roles, settings)
         if (
             "mode" not in rows.settled
             and lives.source.positions is None
             and (modes := labels.find_modes(table, roles, rows.event, rows.index))
         ):
             roles["mode"] = modes
-            rows = doubts.rows_of(lives, table, roles, settings)
+            rows = rows_of(lives, table, roles, settings)
         findings = doubts.examine(lives, rows, settings)
         if ask and (asked := [finding for finding in findings if finding.level == "ask"]):
             options = [o for finding in asked if finding.keep == asked[0].keep for o in finding.options]

@@ -7,7 +7,7 @@ from itertools import count
 from typing import NamedTuple
 
 from lengthwise.ingest.attempt import Attempt, Keys, attempt, merged, named
-from lengthwise.ingest.columns.doubts import looks_reversed
+from lengthwise.ingest.columns.doubts.chosen import looks_reversed
 from lengthwise.ingest.refusal import Option, Refusal
 from lengthwise.ingest.table import Table
 from lengthwise.sample import Sample

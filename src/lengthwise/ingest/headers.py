@@ -1,7 +1,7 @@
 """What a header says: the part its column may play, and the unit of time.
 
 These words spare the user a question. A word that is missing here must never cause a wrong reading, so
-the cells of every column are examined as well: see columns/leftovers.py.
+the cells of every column are examined as well: see columns/doubts/.
 """
 
 import re
@@ -92,6 +92,7 @@ _HINTS = {
     "status": r"stat|[cz]en[sz]|event|fail|dea[dt]|died|mort|outcome|result|fate|ereig|esta[dt]|^[cde]$",
     "count": r"^(n|no|nr|nb|num|w|wt|weights?)\b|count(?!r|y)|number|qty|[cq]u?anti|freq"
     r"|anzahl|units|multipl",
+    "units counted": r"^(n|no|nr|num|number)( of)? (event|fail|death|unit|item|case|obs|part|piece|s\w+men)",
     "entry": r"entr[yaeé]|enter|trunc|start|eintritt|enrol|recruit",
     "alive": r"aliv|risk|surviv|remain|living|\blive\b",
     "total": r"total|cum|start|initial|^n$",

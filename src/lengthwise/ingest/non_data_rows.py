@@ -170,13 +170,18 @@ def _subtotals(body: Grid) -> Mask:
 
 
 def _adds_up(body: Grid, index: int, block: slice) -> bool:
-    """Whether a number in this row is the sum or the mean of those in the block of rows."""
+    """Whether most numbers in this row are the sum or the mean of those in the block of rows."""
+    agree = []
     for position, cell in enumerate(_row(body, index)):
         if cells.is_number(cell) and cell not in ("0", "1"):
             above = np.array([cells.roughly(other) for other in body.cells[block, position].tolist()])
-            if _summarises(cells.roughly(cell), above[~np.isnan(above)]):
-                return True
-    return False
+            above = above[~np.isnan(above)]
+            # A condition that is the same in every row, or a row number, says nothing.
+            if len(set(above)) > 1 and not (
+                position == 0 and np.ptp(np.diff([*above, cells.roughly(cell)])) == 0
+            ):
+                agree.append(bool(_summarises(cells.roughly(cell), above)))
+    return 2 * sum(agree) > len(agree)
 
 
 def end_of_times(column: Column, times: Array, status: Array | None, body: Grid, notes: list[str]) -> int:

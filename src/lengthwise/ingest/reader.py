@@ -8,13 +8,14 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import yaml
 
 from lengthwise.errors import Choice, printable
 from lengthwise.ingest import Reading, UnreadTable, headers
 from lengthwise.ingest.attempt import Attempt, Keys, attempt, merged, names_times
 from lengthwise.ingest.choices import MOST_CHOICES, Candidate, search
-from lengthwise.ingest.columns import effects
+from lengthwise.ingest.columns.doubts import effects
 from lengthwise.ingest.columns.labels import COVARIATE
 from lengthwise.ingest.formats.files import read_bytes, read_grid
 from lengthwise.ingest.formats.frames import frame_grid
@@ -50,6 +51,7 @@ class Reader:
         self.sha256 = ""
         self.loaded: tuple[list[Any], Table, list[str]] | None = None
 
+    @np.errstate(all="ignore")  # Columns are compared before their cells are checked, infinities and all.
     def read(self) -> Reading:
         table = None
         try:
@@ -132,7 +134,9 @@ class Reader:
                 text += (
                     f" If {best.meaning}, give {self._spelt(best.keys)}{where} ({self._choice(best).result})."
                 )
-            doubts.append(text)
+            doubts.append(
+                text + " `lengthwise check` lists other readings." * (len(found) > 1 and bool(where))
+            )
             choices += found[:3]
             if finding.keep and finding.keep.keys:
                 kept = merged(result.keys, finding.keep.keys)

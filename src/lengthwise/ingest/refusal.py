@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, Literal, NamedTuple
 
+Level = Literal["ask", "doubt", "hint"]
+
 
 class Option(NamedTuple):
     """An answer to one question about a file. choices.py follows answers up to whole readings."""
@@ -33,7 +35,7 @@ class Inferred(Exception):
 class Finding(NamedTuple):
     """Evidence against a reading that works."""
 
-    level: Literal["ask", "doubt", "hint"]
+    level: Level
     """An ask stops the reading, unless the sidecar names the columns. A doubt goes on page one. A hint
     only adds to the choices of a file that is refused for another reason."""
     text: str

@@ -36,31 +36,63 @@ def time_cost(column: Column) -> float:
     elif "maybe time" in meanings or "end" in meanings or headers.hints(column.name, "time"):
         cost = 1.0
     else:
-        cost = 2.0 if "age" in meanings else 2.5
-    numbering = distinct == len(values) > 4 and column.whole and np.ptp(values) < 3 * len(values)
+        cost = 2.0 if "age" in meanings else 2.5 + 1.5 * (column.whole and values.max() < 10)
+    numbering = distinct == len(values) > 4 and column.whole and np.ptp(values) < 2 * len(values)
     return float(
         cost
         + 4 * (column.counts_rows or numbering or headers.hints(column.name, "unit id"))
         + (4 if distinct <= 2 < len(values) else 2 * (distinct < min(len(values) / 2, 12)))
         + 2 * (len(values) > 4 and values.std() < 0.3 * values.mean() and values.min() > 0.15 * values.max())
+        + 4 * (distinct == 1 < len(values))
+        + 1.5 * (len(values) > 4 and (np.diff(values) < 0).all())
         + 1.5 * (headers.hints(column.name, "entry") or "lower" in meanings)
         + 3 * (1 - len(values) / min(len(column.cells), 20_000))
-        + (values == 0).mean() * 4
+        + 4 * max((values == 0).sum() - 1, 0) / len(values)
     )
 
 
 def times(table: Table, columns: list[Column]) -> list[Option]:
-    """Each of the likeliest columns as the time."""
+    """Each of the likeliest columns as the time, alone or with another that is always below it."""
     statuses = {column.position for column in table.columns if _is_named_status(column)}
-    costs = {
-        column: time_cost(column) - 0.75 * bool({column.position - 1, column.position + 1} & statuses)
+    costs = {c: time_cost(c) - 0.75 * bool({c.position - 1, c.position + 1} & statuses) for c in columns}
+    if any(
+        column.whole and (np.diff(column.values) <= 0).all() and len(column.distinct) > 3
         for column in columns
-    }
-    best = sorted((column for column in columns if costs[column] < np.inf), key=costs.__getitem__)
-    return [
-        table.option(f"the times are in {name(column)}", costs[column] - costs[best[0]], time=column)
-        for column in best[:_MOST_COLUMNS]
-    ]
+    ):
+        # Beside what may be the number alive, a column that rises in every row gives the days of counting.
+        rising = [
+            c
+            for c in columns
+            if (np.diff(c.values) > 0).all() and costs[c] < np.inf and "id" not in c.meanings
+        ]
+        costs |= {c: min(costs[c], 1.0) for c in rising if c.name or not c.counts_rows}
+    best = sorted((c for c in columns if costs[c] < np.inf), key=costs.__getitem__)[:_MOST_COLUMNS]
+    options = [table.option(f"the times are in {name(c)}", costs[c] - costs[best[0]], time=c) for c in best]
+    flagged = any(len(status.few_values(c)) == 2 for c in table.columns[:200] if c not in best[:2])
+    for last in best[:3]:
+        for first in best:
+            if (
+                abs(first.position - last.position) <= 2
+                and _is_below(first, last)
+                and first not in own_times(table).values()
+            ):
+                cost = costs[last] - costs[best[0]] + max(costs[first] - costs[last] - 3, 0)
+                cost = min(cost, costs[first] - costs[best[0]] + 0.5) - 0.7 * (
+                    first.position + 1 == last.position
+                )
+                entry, interval = (
+                    (0, 1.5) if flagged and not (first.values == last.values).any() else (1.5, 0.8)
+                )
+                options += pairs(table, first, last, (cost + entry, cost + 1.8, cost + interval))
+    return options
+
+
+def _is_below(first: Column, last: Column) -> bool:
+    """As two ages of each unit are: of one size, and the first never the larger."""
+    a, b = first.values, last.values
+    if len(a) < 4 or (a > b).any() or (a < b).mean() < 0.3 or len(first.distinct) < 3 or first.counts_rows:
+        return False
+    return bool(np.nanmax(a) > 0.3 * b[np.isfinite(b)].max() and not headers.hints(first.name, "condition"))
 
 
 def pairs(table: Table, first: Column, last: Column, costs: tuple[float, float, float]) -> list[Option]:
@@ -153,6 +185,8 @@ def codings(table: Table, roles: Roles, column: Column) -> list[Option]:
     if not keys or len(keys) > 30:
         return []
     senses = status.likely(keys)
+    if len(senses) < len(keys):  # Beside B, the letter A does not stand for "alive".
+        senses = {key: sense for key, sense in senses.items() if key not in ("a", "c", "d", "n", "t", "y")}
     if "censored" in column.meanings:
         senses = {key: 1 - sense for key, sense in senses.items() if sense <= EVENT} | status.worded(keys)
 
@@ -181,8 +215,11 @@ def codings(table: Table, roles: Roles, column: Column) -> list[Option]:
 
     time = roles.get("time") or roles.get("lower")
     rows = {key: _rows_of(column, key) for key in keys}
-    # Units still running tend to have the longest times.
-    ages = {key: float(np.mean(np.nan_to_num(time.values[rows[key]]))) if time else 0.0 for key in keys}
+    # Units still running tend to have the longest times, and to be the fewer.
+    ages = {
+        key: float(np.nan_to_num(time.values[rows[key]], posinf=0).mean()) if time else 1.0 for key in keys
+    }
+    ages = {key: age * (1 - rows[key].mean() / 2) for key, age in ages.items()}
     keys.sort(key=lambda key: ({EVENT: 0, RUNNING: 2}.get(senses.get(key, -1), 1), ages[key]))
     if keys == ["1", "2"] or keys == ["2", "1"]:
         keys.sort(key=ages.__getitem__)

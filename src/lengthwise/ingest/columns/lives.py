@@ -1,42 +1,19 @@
 """Columns with their parts to rows of (lower, upper, count, entry), each checked where it stands."""
 
-from dataclasses import dataclass, field, replace
-
 import numpy as np
 
 from lengthwise.ingest import cells, headers
 from lengthwise.ingest.columns import candidates, labels, life_tables
 from lengthwise.ingest.columns.dates import holds_dates, read_durations
 from lengthwise.ingest.columns.numbers import Numbers, read_numbers
-from lengthwise.ingest.columns.repeated import READINGS, Spells
+from lengthwise.ingest.columns.recording import Lives
+from lengthwise.ingest.columns.repeated import by_unit
 from lengthwise.ingest.columns.status import EVENT, INTERVAL, LEFT, RUNNING, UnknownStatus, read_status
 from lengthwise.ingest.non_data_rows import end_of_times
-from lengthwise.ingest.refusal import Option, Refusal, quoted, rows_named
-from lengthwise.ingest.table import Column, Integers, Roles, Table
+from lengthwise.ingest.refusal import Refusal, quoted, rows_named
+from lengthwise.ingest.table import Column, Roles, Table
 from lengthwise.sample import Array, Mask
 from lengthwise.settings.reading import ReadingSettings
-
-
-@dataclass
-class Lives:
-    """NaN in lower, upper or count marks a row with a missing value."""
-
-    lower: Array
-    upper: Array
-    source: Column
-    """The column to point at in a message."""
-    index: Integers
-    """Each life's row in `source`."""
-    count: Array | None = None
-    entry: Array | None = None
-    unit: str | None = None
-    clauses: list[str] = field(default_factory=list)
-    """How the columns were read, for the summary."""
-
-    @property
-    def usable(self) -> Mask:
-        known = ~(np.isnan(self.lower) | np.isnan(self.upper))
-        return known if self.count is None else known & (self.count > 0)
 
 
 class LifeReader:
@@ -74,7 +51,7 @@ class LifeReader:
             lives = self._two_lists()
         lives.clauses += clauses
         if roles.keys() & life_tables.PARTS and roles.keys() & {"time", "lower", "start"}:
-            lives = self._tallied(lives)
+            lives = life_tables.tallied(lives, self.table, roles, self._counts, self.settings, self.notes)
         elif "count" in roles:
             lives.count = self._counts(roles["count"])[lives.index]
             timed = np.zeros(len(self.table.body), bool)
@@ -98,7 +75,7 @@ class LifeReader:
             lives.upper = np.where(lives.lower >= end, np.inf, lives.upper)
             lives.clauses.append(f"units that reached {end:,.15g} as still running")
         if "id" in roles:
-            lives = self._by_unit(lives, roles["id"])
+            lives = by_unit(lives, roles, self.settings, self.notes)
         lives.unit = lives.unit or next(iter(self.units), None)
         return lives
 
@@ -130,54 +107,6 @@ class LifeReader:
                 *candidates.times(self.table, later if "time" in self.roles else []),
                 self.table.option(f"{candidates.name(entry)} is no age at entry", 1, entry="none"),
             )
-
-    def _by_unit(self, lives: Lives, ids: Column) -> Lives:
-        """Where units have several rows, their first lives or the gaps between their events."""
-        way, known = self.settings.repeated, np.flatnonzero(lives.usable)
-        unit = ids.levels[lives.index[known]]
-        if len(np.unique(unit[unit >= 0])) == (unit >= 0).sum():
-            return lives
-        if way is None:
-            raise Refusal(
-                f"some units of {ids.label} have several rows",
-                *(Option({"repeated": key}, f"the lives are {text}") for key, text in READINGS.items()),
-            )
-        lives.clauses.append(f"the units from {ids.label}, taking {READINGS[way]}")
-        if way == "separate":
-            return lives
-        event = np.isfinite(lives.upper[known])
-        if (
-            "time" not in self.roles
-            or lives.count is not None
-            or (lives.lower != lives.upper)[known][event].any()
-        ):
-            raise Refusal(
-                f"`repeated: {way}` needs each row's age in a time column, and no counts or intervals"
-            )
-        ids.take(lives.index[known]).forbid(unit < 0, "names no unit. Fill it in")
-        spells = Spells.of(
-            unit, lives.lower[known], event, None if lives.entry is None else lives.entry[known]
-        )
-        ids.take(lives.index[known][spells.row]).forbid(
-            spells.entry < spells.previous_time, "has spells that overlap. Correct their ages"
-        )
-        for part, column in self.roles.items():
-            if part.startswith(labels.COVARIATE):
-                level = (column := column.take(lives.index[known][spells.row])).levels
-                changed = (level != np.roll(level, 1)) & ~spells.first & ~np.roll(spells.event, 1)
-                column.forbid(changed, "changes during a life, which a covariate may not. Leave it out")
-        joined, skipped = spells.lives(first_only=way == "first"), np.flatnonzero(~lives.usable)
-        self.notes.append(
-            f"The {len(known):,} rows of {spells.first.sum():,} units gave {len(joined.time):,} lives."
-        )
-        blank = np.full(len(skipped), np.nan)
-        return replace(
-            lives,
-            lower=np.r_[joined.time, blank],
-            upper=np.r_[np.where(joined.event, joined.time, np.inf), blank],
-            entry=np.r_[joined.entry, blank],
-            index=lives.index[np.r_[known[joined.row], skipped]],
-        )
 
     def _numbers(self, column: Column, marks: bool) -> Numbers:
         numbers = read_numbers(column, self.table, self.settings.decimal, self.notes)
@@ -319,62 +248,6 @@ class LifeReader:
         lower, upper, index = map(np.concatenate, zip(*parts, strict=True))
         source = self.roles.get("failures") or self.roles["suspensions"]
         return Lives(lower, upper, source, index, clauses=[f"Times were read as {' and '.join(clauses)}"])
-
-    def _tallied(self, lives: Lives) -> Lives:
-        """A life table: each row becomes its failures and its suspensions."""
-        if self.roles.keys() & {"status", "count"}:
-            raise Refusal("the sidecar names a status or count beside failures or suspensions. Remove one")
-        columns = {part: self.roles[part] for part in life_tables.PARTS if part in self.roles}
-        if "inspected" in columns and (
-            columns.keys() != {"inspected", "failures"} or "time" not in self.roles
-        ):
-            raise Refusal(
-                "the sidecar names the number inspected, which needs only a time and failures beside it"
-            )
-        if columns.keys() == {"total"} or columns.keys() >= {"alive", "at_risk"}:
-            raise Refusal(
-                "a life table needs failures, or one of alive and at_risk. Correct the sidecar's columns"
-            )
-        counts = {}
-        for part, column in columns.items():
-            values = self._counts(column)
-            if part in ("alive", "at_risk", "inspected"):
-                column.forbid(np.isnan(values), "should be a number of units. Fill it in")
-            counts[part] = np.nan_to_num(values)[lives.index]
-            lives.clauses.append(f"{life_tables.PARTS[part]} from {column.label}")
-        if "at_risk" in counts and "failures" not in counts and "time" in self.roles:
-            counts["alive"] = counts.pop("at_risk")
-        ended = np.where(np.isfinite(lives.upper), lives.upper, lives.lower)
-        cumulative, series = bool(self.settings.cumulative), None
-        if cumulative or counts.keys() & {"alive", "at_risk", "total"}:
-            series = life_tables.series_of(np.nan_to_num(ended), lives.index, self.table, self.roles)
-            if not series:
-                raise Refusal(f"times recur in {lives.source.label}. Name the column of cohorts as the group")
-        failed, suspended, wrong = life_tables.tally(counts, series, cumulative)
-        list(columns.values())[-1].take(lives.index).forbid(
-            wrong, "does not agree with the table's other numbers of units. Correct it"
-        )
-        lower = lives.lower
-        if "inspected" in counts:
-            lower = 0.0 * lower
-        elif series and "time" in self.roles and (cumulative or "failures" not in counts):
-            lower = np.where(series.first, 0.0 * lower, lower[series.previous])
-            self.notes.append("Each failure was taken to lie between its row's time and the one before.")
-        if cumulative:
-            lives.clauses[-1] += ", with failures and suspensions as running totals"
-        if series and counts.keys() - {"failures", "suspensions"}:
-            self.notes.append("Units that are left after the last row were censored at its time.")
-        if "lower" in self.roles and suspended.any():
-            self.notes.append("Suspensions were taken to leave at the end of their interval.")
-        count = np.r_[failed, suspended]
-        some = count != 0
-        return replace(
-            lives,
-            lower=np.r_[lower, np.where(np.isnan(lives.lower), np.nan, ended)][some],
-            upper=np.r_[lives.upper, np.full(len(ended), np.inf)][some],
-            index=np.tile(lives.index, 2)[some],
-            count=count[some],
-        )
 
     def _counts(self, column: Column) -> Array:
         count = self._numbers(column, marks=False).values

@@ -1,11 +1,16 @@
-"""Several rows for one unit: repeated events, spells at risk, or repeated measurements."""
+"""Several rows for one unit: repeated events, or spells at risk."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from lengthwise.ingest.table import Integers
+from lengthwise.ingest.columns.labels import COVARIATE
+from lengthwise.ingest.columns.recording import Lives
+from lengthwise.ingest.refusal import Option, Refusal
+from lengthwise.ingest.table import Integers, Roles
 from lengthwise.sample import Array, Mask
+from lengthwise.settings.reading import ReadingSettings
 
 READINGS = {
     "first": "the time to each unit's first event",
@@ -73,3 +78,43 @@ class Spells(NamedTuple):
                 elif headed and self.in_order:
                     chances.append(float(np.prod(1 / sizes[ends])))
         return min(chances)
+
+
+def by_unit(lives: Lives, roles: Roles, settings: ReadingSettings, notes: list[str]) -> Lives:
+    """Where units have several rows, their first lives or the gaps between their events."""
+    ids = roles["id"]
+    way, known = settings.repeated, np.flatnonzero(lives.usable)
+    unit = ids.levels[lives.index[known]]
+    if len(np.unique(unit[unit >= 0])) == (unit >= 0).sum():
+        return lives
+    if way is None:
+        raise Refusal(
+            f"some units of {ids.label} have several rows",
+            *(Option({"repeated": key}, f"the lives are {text}") for key, text in READINGS.items()),
+        )
+    lives.clauses.append(f"the units from {ids.label}, taking {READINGS[way]}")
+    if way == "separate":
+        return lives
+    event = np.isfinite(lives.upper[known])
+    if "time" not in roles or lives.count is not None or (lives.lower != lives.upper)[known][event].any():
+        raise Refusal(f"`repeated: {way}` needs each row's age in a time column, and no counts or intervals")
+    ids.take(lives.index[known]).forbid(unit < 0, "names no unit. Fill it in")
+    spells = Spells.of(unit, lives.lower[known], event, None if lives.entry is None else lives.entry[known])
+    ids.take(lives.index[known][spells.row]).forbid(
+        spells.entry < spells.previous_time, "has spells that overlap. Correct their ages"
+    )
+    for part, column in roles.items():
+        if part.startswith(COVARIATE):
+            level = (column := column.take(lives.index[known][spells.row])).levels
+            changed = (level != np.roll(level, 1)) & ~spells.first & ~np.roll(spells.event, 1)
+            column.forbid(changed, "changes during a life, which a covariate may not. Leave it out")
+    joined, skipped = spells.lives(first_only=way == "first"), np.flatnonzero(~lives.usable)
+    notes.append(f"The {len(known):,} rows of {spells.first.sum():,} units gave {len(joined.time):,} lives.")
+    blank = np.full(len(skipped), np.nan)
+    return replace(
+        lives,
+        lower=np.r_[joined.time, blank],
+        upper=np.r_[np.where(joined.event, joined.time, np.inf), blank],
+        entry=np.r_[joined.entry, blank],
+        index=lives.index[np.r_[known[joined.row], skipped]],
+    )

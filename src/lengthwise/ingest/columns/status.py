@@ -96,6 +96,8 @@ def is_coded(column: Column) -> bool:
         return True
     if ("maybe status" in column.meanings or not column.name) and keys in ({"1", "2"}, {"0", "1", "2"}):
         return True
+    if {match and match[1] for match in map(_CODE_AND_WORD.fullmatch, keys)} == {"0", "1"}:
+        return "maybe status" in column.meanings
     if keys <= {*_FLAGS, "f"}:
         gaps = len(cells.filled(column.distinct)) < len(column.distinct)
         return len(keys) > 1 or gaps or keys == {"0"}

@@ -82,8 +82,8 @@ def _tried(dialect: Dialect, lines: list[str], whole: bool) -> tuple[int, Dialec
     header = len(names) > 1 and not any(map(cells.is_value, names))
     mark, quote = DELIMITERS[dialect.separator], dialect.quote
     opens = re.compile(rf"(?:^|{re.escape(mark)}){quote}")
-    quoted = any(map(opens.search, lines[start:]))
-    if not values or not (header or (quoted and all(map(opens.search, lines[start + 1 :])))):
+    quoted = sum(bool(opens.search(line)) for line in lines[start:])
+    if not values or not (header or quoted >= len(rows) - start):
         return None
     # Under "Time, hours" the line 17,88 is one number, and so is 1 234 under "Time (h)".
     if (mark == " " or ", " in lines[start]) and all(cells.is_number(line.strip()) for line in lines[-2:]):

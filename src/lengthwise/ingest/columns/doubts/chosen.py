@@ -1,86 +1,17 @@
-"""The examination of a reading: its unused columns, and its own times, status and totals."""
+"""Faults that show in the chosen reading itself: in its times, its status or its totals."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from lengthwise.ingest import cells, limits
-from lengthwise.ingest.columns import candidates, leftovers, life_tables, status
+from lengthwise.ingest import cells
+from lengthwise.ingest.columns import candidates, status
 from lengthwise.ingest.columns.candidates import NO_STATUS
-from lengthwise.ingest.columns.labels import COVARIATE
-from lengthwise.ingest.columns.leftovers import Rows, rank_correlation
-from lengthwise.ingest.columns.lives import Lives
+from lengthwise.ingest.columns.doubts.rows import Rows, rank_correlation
+from lengthwise.ingest.columns.recording import Lives
 from lengthwise.ingest.refusal import Finding, Option, counted
-from lengthwise.ingest.table import Column, Integers, Roles, Table
+from lengthwise.ingest.table import Roles, Table
 from lengthwise.settings.reading import ReadingSettings
-
-_ROWS, _CELLS, _RUNS = 20_000, 400_000, 10
-"""The unused columns of a larger table are judged from this much of it, in runs of adjacent rows."""
-
-
-def rows_of(lives: Lives, table: Table, roles: Roles, settings: ReadingSettings) -> Rows:
-    kept = np.flatnonzero(lives.usable)
-    most = max(min(_ROWS, _CELLS // len(table.header)), 1000)
-    if len(kept) > most:
-        starts = np.linspace(0, len(kept) - most // _RUNS, _RUNS).astype(np.intp)
-        kept = kept[(starts[:, None] + np.arange(most // _RUNS)).ravel()]
-    index = lives.index[kept]
-    # In a list, or in two lists side by side, a row is not a unit.
-    by_row = lives.source.positions is None and roles.keys() & {"time", "lower", "start"}
-    unused = [column.take(index) for column in table.unused(roles)] if by_row else []
-    return Rows(
-        table,
-        roles,
-        settled={*roles, *settings.columns.named},
-        lower=lives.lower[kept],
-        upper=lives.upper[kept],
-        count=np.ones(len(kept)) if lives.count is None else lives.count[kept],
-        entry=np.zeros(len(kept)) if lives.entry is None else lives.entry[kept],
-        index=index,
-        stratum=_strata(
-            [c.take(index) for part, c in roles.items() if part.startswith(("group", COVARIATE))], len(kept)
-        ),
-        unused=[column for column in unused if column.sample],
-    )
-
-
-def _strata(columns: list[Column], size: int) -> Integers:
-    """The rows that are alike in group and covariates. A covariate with many values counts in fifths."""
-    stratum = np.zeros(size, np.intp)
-    for column in columns if size else ():
-        levels = column.levels + 1
-        if column.numeric and levels.max() > limits.MAX_GROUPS:
-            values = np.nan_to_num(column.values)
-            levels = np.searchsorted(np.quantile(values, [0.2, 0.4, 0.6, 0.8]), values)
-        stratum = np.unique(stratum * (levels.max() + 1) + levels, return_inverse=True)[1]
-    return stratum
-
-
-def examine(lives: Lives, rows: Rows, settings: ReadingSettings) -> list[Finding]:
-    if not len(rows.lower):
-        return []
-    table, roles = rows.table, rows.roles
-    findings = list(filter(None, [life_tables.examine(table, roles, settings)]))
-    if not roles.keys() & life_tables.PARTS and settings.repeated in (None, "separate"):
-        if settings.censor_at is None:
-            findings += leftovers.statuses(rows)
-            findings += _runouts(lives, rows)
-        findings += [
-            *leftovers.counts(rows),
-            *leftovers.limits(rows),
-            *leftovers.entry_dates(rows),
-            *leftovers.units(rows),
-        ]
-        findings += [*_schedule(rows), *_other_endpoint(rows, settings)]
-        if not settings.event:
-            findings += _reversed_status(rows)
-    return [
-        *findings,
-        *_skipped(lives, roles),
-        *_totals(table, roles),
-        *_unsaved(rows),
-        *_empty_modes(rows, settings),
-    ]
 
 
 def looks_reversed(rows: Rows) -> bool:
@@ -95,7 +26,7 @@ def looks_reversed(rows: Rows) -> bool:
     )
 
 
-def _reversed_status(rows: Rows) -> Iterator[Finding]:
+def reversed_status(rows: Rows) -> Iterator[Finding]:
     column = rows.roles.get("status")
     if not column or not status.is_coded(column) or status.is_worded(column):
         return
@@ -114,7 +45,7 @@ def _reversed_status(rows: Rows) -> Iterator[Finding]:
         )
 
 
-def _runouts(lives: Lives, rows: Rows) -> Iterator[Finding]:
+def runouts(lives: Lives, rows: Rows) -> Iterator[Finding]:
     usable = lives.usable
     if "status" in rows.settled or "lower" in rows.roles or not (lives.lower == lives.upper)[usable].all():
         return
@@ -126,6 +57,8 @@ def _runouts(lives: Lives, rows: Rows) -> Iterator[Finding]:
         return
     times, place = np.unique(time, return_inverse=True)
     ties = np.bincount(place, count)[:-1]
+    if len(ties) < (2 if lives.count is None else 4):
+        return
     round_end = float(f"{longest:.2g}") == longest and any(float(f"{t:.2g}") != t for t in times[-4:-1])
     if (piled > 2 and piled >= 3 * ties[-5:].mean() and piled > ties[-5:].max() + 1) or (
         round_end and ties.max() == 1
@@ -140,7 +73,7 @@ def _runouts(lives: Lives, rows: Rows) -> Iterator[Finding]:
         )
 
 
-def _schedule(rows: Rows) -> Iterator[Finding]:
+def schedule(rows: Rows) -> Iterator[Finding]:
     """Times that are row numbers, or the even steps at which something else was recorded."""
     column, time = rows.roles.get("time"), rows.lower
     if not column or "count" in rows.roles or len(time) < 5:
@@ -158,7 +91,7 @@ def _schedule(rows: Rows) -> Iterator[Finding]:
                 return
 
 
-def _other_endpoint(rows: Rows, settings: ReadingSettings) -> Iterator[Finding]:
+def other_endpoint(rows: Rows, settings: ReadingSettings) -> Iterator[Finding]:
     time, column = rows.roles.get("time"), rows.roles.get("status")
     if not (time and column) or settings.columns.status or len(rows.unused) < 2:
         return
@@ -173,7 +106,7 @@ def _other_endpoint(rows: Rows, settings: ReadingSettings) -> Iterator[Finding]:
         )
 
 
-def _skipped(lives: Lives, roles: Roles) -> Iterator[Finding]:
+def skipped(lives: Lives, roles: Roles) -> Iterator[Finding]:
     """Missing values that may not be missing at random."""
     missing = np.isnan(lives.lower) | np.isnan(lives.upper)
     if "status" not in roles and not missing.all():  # Columns side by side may differ in length.
@@ -186,7 +119,7 @@ def _skipped(lives: Lives, roles: Roles) -> Iterator[Finding]:
         )
 
 
-def _totals(table: Table, roles: Roles) -> Iterator[Finding]:
+def totals(table: Table, roles: Roles) -> Iterator[Finding]:
     """A row of totals at the foot must agree with the numbers of units above it."""
     tallied = ["failures", "suspensions"] * bool(roles.keys() & {"time", "lower"})
     for column in filter(None, map(roles.get, ["count", *tallied] * bool(table.totals))):
@@ -199,7 +132,7 @@ def _totals(table: Table, roles: Roles) -> Iterator[Finding]:
             )
 
 
-def _unsaved(rows: Rows) -> Iterator[Finding]:
+def unsaved(rows: Rows) -> Iterator[Finding]:
     for column in rows.unused:
         if set(column.sample) == {cells.UNSAVED_FORMULA}:
             yield Finding(
@@ -207,7 +140,7 @@ def _unsaved(rows: Rows) -> Iterator[Finding]:
             )
 
 
-def _empty_modes(rows: Rows, settings: ReadingSettings) -> Iterator[Finding]:
+def empty_modes(rows: Rows, settings: ReadingSettings) -> Iterator[Finding]:
     column = rows.roles.get("mode")
     if column and "status" not in rows.settled and not settings.columns.mode and "" in column.distinct:
         yield Finding(

@@ -1,13 +1,36 @@
 """From times as they were recorded to a Sample: missing values, zeros, rounding and entry."""
 
+from dataclasses import dataclass, field
+
 import numpy as np
 
 from lengthwise.ingest.columns import labels
-from lengthwise.ingest.columns.lives import Lives
 from lengthwise.ingest.refusal import Option, Refusal, counted, rows_named
-from lengthwise.ingest.table import Roles, Table
+from lengthwise.ingest.table import Column, Integers, Roles, Table
 from lengthwise.sample import Array, Mask, Sample
 from lengthwise.settings.reading import Below, ReadingSettings, Rounding
+
+
+@dataclass
+class Lives:
+    """NaN in lower, upper or count marks a row with a missing value."""
+
+    lower: Array
+    upper: Array
+    source: Column
+    """The column to point at in a message."""
+    index: Integers
+    """Each life's row in `source`."""
+    count: Array | None = None
+    entry: Array | None = None
+    unit: str | None = None
+    clauses: list[str] = field(default_factory=list)
+    """How the columns were read, for the summary."""
+
+    @property
+    def usable(self) -> Mask:
+        known = ~(np.isnan(self.lower) | np.isnan(self.upper))
+        return known if self.count is None else known & (self.count > 0)
 
 
 def to_sample(

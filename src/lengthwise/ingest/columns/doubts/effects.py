@@ -8,7 +8,7 @@ import numpy as np
 
 from lengthwise.ingest import cells, headers, limits
 from lengthwise.ingest.columns.dates import holds_dates
-from lengthwise.ingest.columns.leftovers import Rows, rank_correlation
+from lengthwise.ingest.columns.doubts.rows import Rows, rank_correlation
 from lengthwise.ingest.refusal import listed
 from lengthwise.ingest.table import Column, Integers
 from lengthwise.sample import Sample

@@ -1,0 +1,40 @@
+"""The examination of a reading that works: every unused column is judged by its cells, and so is the result.
+
+A question needs a header and cells that agree, or cells that allow no other explanation. Cells that merely
+fit give a doubt, so that a file which is read rightly is not stopped.
+"""
+
+from lengthwise.ingest.columns import life_tables
+from lengthwise.ingest.columns.doubts import chosen, other_times, status_and_count, tallies, units
+from lengthwise.ingest.columns.doubts.rows import Rows
+from lengthwise.ingest.columns.recording import Lives
+from lengthwise.ingest.refusal import Finding
+from lengthwise.settings.reading import ReadingSettings
+
+
+def examine(lives: Lives, rows: Rows, settings: ReadingSettings) -> list[Finding]:
+    if not len(rows.lower):
+        return []
+    table, roles = rows.table, rows.roles
+    findings = list(filter(None, [tallies.examine(table, roles, settings)]))
+    if not roles.keys() & life_tables.PARTS and settings.repeated in (None, "separate"):
+        if settings.censor_at is None:
+            findings += status_and_count.statuses(rows)
+            findings += status_and_count.spell_statuses(rows)
+            findings += chosen.runouts(lives, rows)
+        findings += [
+            *status_and_count.counts(rows),
+            *other_times.ages(rows),
+            *other_times.dates(rows),
+            *units.repeats(rows),
+        ]
+        findings += [*chosen.schedule(rows), *chosen.other_endpoint(rows, settings)]
+        if not settings.event:
+            findings += chosen.reversed_status(rows)
+    return [
+        *findings,
+        *chosen.skipped(lives, roles),
+        *chosen.totals(table, roles),
+        *chosen.unsaved(rows),
+        *chosen.empty_modes(rows, settings),
+    ]

@@ -1,0 +1,148 @@
+"""Whether an unused column is a second time of each unit: a limit of its life, or its entry."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from lengthwise.ingest import headers
+from lengthwise.ingest.columns import candidates, status
+from lengthwise.ingest.columns.candidates import name
+from lengthwise.ingest.columns.dates import approximate_dates, holds_dates
+from lengthwise.ingest.columns.doubts.rows import Rows, is_explained, is_grid, rank_correlation
+from lengthwise.ingest.refusal import (
+    Finding,
+    Level,
+)
+from lengthwise.ingest.table import Column
+from lengthwise.sample import Array
+
+
+def ages(rows: Rows) -> Iterator[Finding]:
+    """Columns that are never below the time, like an upper limit, or never above it, like an age at entry."""
+    single = "time" in rows.roles
+    if len(rows.lower) < 3 or not (
+        ((rows.lower == rows.upper) | ~rows.event).all() if single else "lower" in rows.roles
+    ):
+        return
+    time = np.where(rows.lower > 0, rows.lower, np.where(rows.event, rows.upper, 0))
+    columns = [c for c in rows.unused if c.numeric and not c.counts_rows and "id" not in c.meanings]
+    for column in columns:
+        known = np.isfinite(column.values)
+        own, beside = column.values[known], time[known]
+        if not own.any() or own.min() < 0:
+            continue
+        ratio = own[beside > 0] / beside[beside > 0]
+        if (
+            len(ratio) > 2
+            and np.ptp(ratio) < 0.02 * ratio.max()
+            and known.all()
+            and not np.isin(own, time).any()
+        ):
+            continue  # The same time in another unit.
+        finding = None
+        if single and "upper" not in rows.settled and (own >= beside).all() and (own > beside).mean() > 0.3:
+            finding = _upper_limit(rows, column, own, beside, len(columns))
+        elif (
+            "entry" not in rows.settled
+            and (own <= beside).all()
+            and (own < beside).mean() > 0.5 < known.mean()
+        ):
+            finding = _entry_or_lower_limit(rows, column, own, beside, len(columns))
+        if finding and column.full not in candidates.own_times(rows.table).values():
+            yield finding
+
+
+def _share_times(own: Array, beside: Array) -> bool:
+    """Whether two columns draw on one set of times, as the limits of inspection intervals do."""
+    differing = own[own != beside]
+    return (
+        len(differing) > 3
+        and len(np.unique(differing)) > 1
+        and np.isin(differing, np.r_[0, beside]).mean() >= 0.5
+    )
+
+
+def _upper_limit(rows: Rows, column: Column, own: Array, beside: Array, tried: int) -> Finding | None:
+    if (np.isfinite(column.values) & (column.values > rows.lower) & ~rows.event).any():
+        return None
+    text = f"{column.label} is never below the time, so it may be the upper limit of each life"
+    options = candidates.pairs(rows.table, rows.roles["time"], column.full, (2.5, 2.5, 0))
+    options = options[2:] if "entry" in rows.roles else options
+    keep = rows.table.option(f"{name(column)} is no upper limit", 2, upper="none")
+    open_ends = not rows.event.all() and (np.isnan(column.values) == ~rows.event).all()
+    ratio = np.median(own) / max(np.median(beside), 1e-300)
+    near = len(own) > 2 and rank_correlation(own, beside) > 0.9 and ratio < 3
+    if "upper" in column.meanings or np.isinf(column.values).any():
+        return Finding("ask", text, options, keep)
+    if "status" in rows.roles and not open_ends:
+        return Finding("hint", text, options)
+    if _share_times(own, beside) and is_grid(beside):
+        return Finding("ask", text, options, keep)
+    close = near or _chance_of_order(beside, own) < 0.01 / tried
+    return Finding("doubt" if close else "hint", text, options, keep._replace(cost=1.5))
+
+
+def _entry_or_lower_limit(
+    rows: Rows, column: Column, own: Array, beside: Array, tried: int
+) -> Finding | None:
+    time = rows.roles.get("time")
+    shared = _share_times(own, beside) and is_grid(beside) and rank_correlation(own, beside) > 0.8
+    lower = bool(time) and "lower" not in rows.settled and ("lower" in column.meanings or shared)
+    if not lower and (
+        (column.values == rows.upper).mean() > 0.05 or len(np.unique(own)) < 2 or status.is_coded(column)
+    ):
+        return None
+    options = [rows.table.option(f"{name(column)} is the age at which observation began", entry=column.full)]
+    if time:
+        options = candidates.pairs(rows.table, column.full, time, (2, 3, 0) if lower else (0, 1.5, 2.5))
+    text = f"{column.label} is never above the time, so it may be "
+    text += "the lower limit of each life" if lower else "the age at which observation began"
+    keep = rows.table.option(f"{name(column)} is neither an entry age nor a limit", 3, entry="none")
+    if headers.hints(column.name, "entry") or (lower and shared):
+        return Finding("ask", text, options, keep)
+    full = len(own) > 0.95 * len(rows.lower)
+    # A few rows cannot rule out chance, but two ages of a unit are alike in size.
+    near = len(own) > 4 and tried <= 2 and own.max() > beside.min() and np.median(own) > np.median(beside) / 2
+    if full and not is_explained(column) and (lower or near or _chance_of_order(own, beside) < 0.001 / tried):
+        return Finding("doubt", text, options, keep._replace(cost=1.1))
+    # The two ages of one unit are of one size.
+    return (
+        Finding("hint", text, options)
+        if own.max() > 0.8 * beside.min() and candidates.time_cost(column.full) < 5
+        else None
+    )
+
+
+def dates(rows: Rows) -> Iterator[Finding]:
+    """A date between the start and the end may be that of recruitment, and an earlier one that of onset."""
+    start, end = rows.roles.get("start"), rows.roles.get("end")
+    if not (start and end and holds_dates(start)) or "entry" in rows.settled:
+        return
+    began, ended = (approximate_dates(column.take(rows.index)) for column in (start, end))
+    for column in filter(holds_dates, rows.unused):
+        dates = approximate_dates(column)
+        if (dates >= began).all() and (dates > began).mean() > 0.5 and not (dates >= ended).any():
+            level: Level = "ask" if headers.hints(column.name, "entry") else "doubt"
+            text, parts = f"{column.label} lies between each start and end", (start, column.full)
+        elif (dates <= began).all() and headers.hints(start.name, "entry"):
+            level = "doubt" if "onset" in column.name.casefold() else "hint"
+            text, parts = f"{column.label} comes before each date in {start.label}", (column.full, start)
+        else:
+            continue
+        meaning = f"each life runs from {name(parts[0])}, and was watched from {name(parts[1])}"
+        yield Finding(
+            level,
+            f"{text}, so the units may have come under observation late",
+            [rows.table.option(meaning, start=parts[0], entry=parts[1], end=end)],
+            rows.table.option(
+                f"each unit was watched from {name(start)}", 2 if level == "ask" else 1, entry="none"
+            ),
+        )
+
+
+def _chance_of_order(small: Array, large: Array) -> float:
+    """The share of all pairings of the two columns in which none of the first exceeds its partner."""
+    taken = np.arange(len(small))
+    free = np.searchsorted(np.sort(small), np.sort(large), "right") - taken
+    return math.exp(np.log(free / (len(small) - taken)).sum())

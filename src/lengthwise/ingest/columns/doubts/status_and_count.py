@@ -1,0 +1,137 @@
+"""Whether an unused column is the status, or the number of units in each row."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from lengthwise.ingest import headers
+from lengthwise.ingest.columns import candidates, life_tables, status
+from lengthwise.ingest.columns.candidates import NO_STATUS, name
+from lengthwise.ingest.columns.doubts.rows import Rows, is_explained, is_grid
+from lengthwise.ingest.refusal import Finding, Level
+from lengthwise.ingest.table import Column
+
+_CENSORING = re.compile(r"[cz]en[sz][ou]r|zensi|ценз|suspen|surviv|alive|living|run.?out")
+
+
+def statuses(rows: Rows) -> Iterator[Finding]:
+    """Where there is no status: columns of a few values, of which one might mean "still running"."""
+    time = rows.roles.get("time") or rows.roles.get("lower") or rows.roles.get("end")
+    points = rows.lower == rows.upper
+    if (
+        "status" in rows.settled
+        or not time
+        or not points.any()
+        or ("time" in rows.roles and not points.all())
+    ):
+        return
+    longest = rows.time == rows.time.max()
+    for column in rows.unused:
+        keys = status.few_values(column)
+        levels = column.levels + 1 if len(keys) <= 6 else np.zeros(0, np.intp)
+        sizes = np.bincount(levels)
+        different = int((sizes > 0).sum())
+        if not 2 <= different < len(points) or (column.numeric and not keys <= {"-1", "0", "1", "2", "3"}):
+            continue
+        if "count" not in rows.roles and len(np.unique(rows.time)) * different == len(points) == len(
+            set(zip(rows.time, levels, strict=True))
+        ):
+            continue  # Each value has every time once, as repeated measurements do.
+        top = levels == levels[np.argmax(longest)]
+        # One value marks the rows at the end of the test, or those with one time where the others have two.
+        stopped = longest.sum() > 1 and (top == longest).all()
+        kinds = [points[levels == level].mean() for level in np.flatnonzero(sizes)]
+        typed = not points.all() and set(kinds) == {0, 1} and len(points) > different
+        worded = any(map(_CENSORING.search, keys))
+        hinted = headers.hints(column.name, "status") or keys == {"left", "right"}
+        balanced = np.ptp(sizes[sizes > 0]) <= (len(points) > 20)
+        labels = all(re.fullmatch(r"\D{1,9} ?\d+|(\w+ )?[abmf]|(fe)?male", key) for key in keys)
+        if headers.is_english_time(time.name):
+            fits = (different == 2 or sizes[0] > 0) and not balanced
+        else:
+            fits = different == 2 or (different <= 4 and not balanced)
+        options = candidates.codings(rows.table, rows.roles, column.full)
+        text = f"{column.label} may say which units were still running"
+        if typed or (worded and "" not in column.distinct) or (stopped and not is_explained(column)):
+            yield Finding("ask", text, options, NO_STATUS)
+        elif "lower" in rows.roles and not rows.event.all():
+            continue
+        elif worded or stopped or ((hinted or (fits and not labels)) and not is_explained(column)):
+            yield Finding(
+                "doubt", f"{text}, but every time was read as an event", options, NO_STATUS._replace(cost=1)
+            )
+
+
+def spell_statuses(rows: Rows) -> Iterator[Finding]:
+    """Intervals that all end in an event, beside a column of 0 and 1, may be spells with a status."""
+    if "status" in rows.settled or "lower" not in rows.roles or not rows.event.all():
+        return
+    for column in [c for c in rows.unused if status.is_coded(c) and not is_explained(c)][:1]:
+        yield Finding(
+            "doubt",
+            f"{column.label} may be a status, and the two times a spell at risk and not an interval",
+            candidates.pairs(rows.table, rows.roles["lower"], rows.roles["upper"], (0, 0.5, 0))[:2],
+            NO_STATUS,
+        )
+
+
+def counts(rows: Rows) -> Iterator[Finding]:
+    """Where rows have no count: whole numbers beside times that are each given once."""
+    if "count" in rows.settled or len(rows.lower) < 3:
+        return
+    found = [c for c in rows.unused if c.whole and not c.counts_rows and not np.isnan(c.values).any()]
+    found = [c for c in found if c.values.max() > 1 and (np.ptp(c.values) or headers.hints(c.name, "count"))]
+    found = [c for c in found if not (is_explained(c) or c.meanings & {"time", "maybe time", "entry"})]
+    if not found:
+        return
+    labels = [c.levels for c in rows.unused[:20] if c not in found and 2 * len(c.distinct) <= len(c.cells)]
+    table = np.column_stack([rows.lower, rows.upper, rows.entry, rows.stratum, *labels])
+    if len(np.unique(table, axis=0)) < 0.95 * len(table):
+        return  # A table with counts has no need to repeat a row.
+    for column in found:
+        if not (level := _count_level(rows, column, alone=len(found) <= 2 and len(rows.unused) <= 5)):
+            continue
+        options = [rows.table.option(f"{name(column)} is the number of units in each row", count=column.full)]
+        if rows.event.all() and "status" not in rows.roles:
+            parts = {"failures": column.full}
+            if len(found) == 2:
+                other = next(each for each in found if each is not column)
+                cost = -0.1 if column.values.sum() < other.values.sum() else -0.6
+                options.append(
+                    life_tables.option(rows.table, parts | {"suspensions": other.full}, False, cost)
+                )
+            elif (np.diff(column.values) >= 0).all():
+                options.append(life_tables.option(rows.table, parts, True, -0.5))
+        text = f"{column.label} may be the number of units in each row"
+        text += ", but each row was read as one" * (level == "doubt")
+        keep = rows.table.option("each row is one unit", 2 if level == "ask" else 1, count="none")
+        yield Finding(level, text, options, keep)
+
+
+def _count_level(rows: Rows, column: Column, alone: bool) -> Level | None:
+    """A table of counts is in order, its times are often round, and some of its counts are small."""
+    time, event, values = np.where(rows.event, rows.upper, rows.lower), rows.event, column.values
+    in_order = (np.diff(time) < 0).mean() <= 0.2 or all(
+        (np.diff(time[e]) >= 0).all() for e in (event, ~event)
+    )
+    grouped = "lower" in rows.roles or is_grid(time)
+    different, small = len(np.unique(values)), values.min() <= 3
+    mostly_one = np.mean(values == 1) >= 0.5 and different > 2 and (np.diff(values) < 0).any()
+    codes = np.ptp(values) < different and values.max() <= 10 and not mostly_one
+    numbering = different == len(values) > 4 and values.max() <= 2 * len(values)
+    fits = alone and in_order and not codes and not numbering
+    hinted = alone and headers.hints(column.name, "count") and (small or "w" not in column.name.casefold())
+    # Failures come one at a time, and suspensions in batches.
+    singly = 2 < event.sum() < len(event) and np.mean(values[event] == 1) > 0.7
+    if headers.hints(column.name, "units counted") or (
+        singly and values[~event].mean() > 4 * values[event].mean()
+    ):
+        return "ask" if values.all() or in_order else "doubt"
+    if fits and grouped and (hinted or (small and len(values) > 4)):
+        return "ask"
+    if (fits and len(values) > 4 and (grouped or (small and values.all()))) or (
+        hinted and (in_order or grouped)
+    ):
+        return "doubt"
+    return "hint" if hinted or fits else None

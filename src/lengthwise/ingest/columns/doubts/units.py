@@ -1,0 +1,79 @@
+"""Whether an unused column names units that have several rows."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from lengthwise.ingest import headers
+from lengthwise.ingest.columns import candidates
+from lengthwise.ingest.columns.candidates import name
+from lengthwise.ingest.columns.doubts.rows import Rows
+from lengthwise.ingest.columns.repeated import READINGS, Spells
+from lengthwise.ingest.refusal import Finding, counted
+from lengthwise.ingest.table import Column
+
+
+def repeats(rows: Rows) -> Iterator[Finding]:
+    """Columns whose values recur, as the id of a unit with several rows does."""
+    if "id" in rows.settled or "count" in rows.roles or len(rows.lower) < 4:
+        return
+    ids = [
+        c
+        for c in rows.unused
+        if headers.hints(c.name, "unit id") or (c.meanings == {"id"} and not c.counts_rows)
+    ]
+    columns = [c for c in rows.unused if (c.whole or not c.numeric) and 2 <= len(c.distinct) < len(c.cells)]
+    for column in columns:
+        if finding := _unit_finding(rows, column, column in ids[:1], len(columns)):
+            yield finding
+
+
+def _unit_finding(rows: Rows, column: Column, headed: bool, tried: int) -> Finding | None:
+    unit, table, whole = column.levels, rows.table, column.full
+    if unit.min() < 0:
+        return None
+    number, timed = int(unit.max()) + 1, "time" in rows.roles
+    text = f"{counted(len(unit), 'row')} belong to {number:,} units, by {column.label}"
+    options = [
+        table.option(
+            f"{name(column)} is the unit, and the lives are {READINGS[way]}", cost, id=whole, repeated=way
+        )
+        for way, cost in (("first", 0), ("gaps", 0.3))
+    ]
+    keep = table.option("each row is an independent life", 1.5, id="none")
+    if "lower" in rows.roles:
+        spells = Spells.of(unit, rows.upper, rows.event, rows.lower)
+        chained = (spells.entry == spells.previous_time)[~spells.first].all()
+        if headed and chained:
+            pairs = candidates.pairs(table, rows.roles["lower"], rows.roles["upper"], (0, 0.5, 0))
+            return Finding(
+                "ask", f"{text}, and each starts where the last ended", pairs[:2], keep._replace(cost=3)
+            )
+        return None
+    spells = Spells.of(unit, rows.time, rows.event, rows.entry if "entry" in rows.roles else None)
+    later = ~spells.first
+    if timed and "entry" in rows.roles:
+        step = (spells.entry - spells.previous_time)[later]
+        if (step >= 0).all() and (headed or ((step == 0).mean() > 0.8 and len(step) > 2)):
+            keep = table.option("each row is a spell at risk, on the unit's own age", 0, id="none")
+            return Finding("doubt", f"{text}, but each spell was counted as a unit", options, keep)
+    elif timed:
+        times = len(np.unique(rows.time))
+        distinct = (spells.time != spells.previous_time)[later].mean() > 0.8
+        if distinct and number > 2 and spells.chance_of_history(headed) < (0.05 if headed else 0.005 / tried):
+            return Finding(
+                "ask", f"{text}, and they look like each unit's history", options, keep._replace(cost=2.5)
+            )
+        if distinct and times > 2 and times * number <= 1.25 * len(unit) and (headed or rows.event.all()):
+            text = f"the same {times} times recur for each value of {column.label}"
+            return Finding(
+                "doubt", f"{text}, so they may be the times of measurements and not lifetimes", (), keep
+            )
+    # Specimens are often numbered afresh under each condition.
+    renumbered = (
+        (np.diff(unit) == 1).mean() > 0.5 and (np.diff(unit) == 0).mean() < 0.1 and 2 * number <= len(unit)
+    )
+    if headed and headers.hints(column.name, "unit id") and not renumbered:
+        offered = options * (timed and spells.in_order)
+        return Finding("doubt", f"{text}, but were read as independent lives", offered, keep._replace(cost=0))
+    return None
