@@ -17,7 +17,7 @@ EVENTS_FOR_THREE_PARAMETERS = 10
 
 def regular(fit: Fit) -> bool:
     """Whether AIC is a guide for this fit. It is none for an extension of the Weibull."""
-    enough = fit.family.size < 3 or fit.sample.events >= EVENTS_FOR_THREE_PARAMETERS
+    enough = fit.family.size - fit.batch.terms < 3 or fit.sample.events >= EVENTS_FOR_THREE_PARAMETERS
     return fit.status == "ok" and enough and not fit.family.extension
 
 
