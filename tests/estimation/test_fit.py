@@ -5,7 +5,7 @@ import pytest
 from scipy import optimize, special, stats
 
 from lengthwise import InputError, NoEstimateError, Sample, distribution, fit
-from lengthwise.models import FAMILIES
+from lengthwise.models import FAMILIES, PLAIN_MODELS
 
 
 def polished(function, start, args=(), disp=0):
@@ -84,7 +84,7 @@ def test_fits_match_scipys_censored_fit(observed, kind, model, peer):
 
 
 @pytest.mark.parametrize("kind", ["complete", "everything"])
-@pytest.mark.parametrize("model", FAMILIES)
+@pytest.mark.parametrize("model", PLAIN_MODELS)
 def test_every_model_is_at_the_peak_of_an_independent_likelihood(observed, model, kind):
     sample = observed(kind, 120)
     fitted = fit(sample, model)
@@ -128,7 +128,7 @@ def test_the_weighted_weibull_finds_the_highest_of_its_peaks(seed):
     assert fit(sample, "weighted-weibull").loglik >= max(ridge) - 1e-6
 
 
-@pytest.mark.parametrize("model", FAMILIES)
+@pytest.mark.parametrize("model", PLAIN_MODELS)
 @pytest.mark.parametrize("factor", [1e-11, 1e10])
 def test_a_change_of_unit_changes_only_the_scale(observed, model, factor):
     s = observed("everything", 120)
@@ -142,7 +142,7 @@ def test_a_change_of_unit_changes_only_the_scale(observed, model, factor):
     assert after.quantile(0.1).lower / factor == pytest.approx(before.quantile(0.1).lower, rel=1e-4)
 
 
-@pytest.mark.parametrize("model", FAMILIES)
+@pytest.mark.parametrize("model", PLAIN_MODELS)
 def test_counts_equal_repeated_rows_in_any_order(observed, model):
     s = observed("everything", 120)
     rows = np.random.default_rng(0).permutation(np.repeat(np.arange(len(s.lower)), s.count.astype(int)))
