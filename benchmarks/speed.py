@@ -1,4 +1,4 @@
-"""Fits and bootstrap tests against other packages, as ratios from one run. Needs the `benchmarks` extra.
+"""Fits and bootstrap tests against other packages, as ratios in five rounds. Needs the `benchmarks` extra.
 
 Each pair's results are checked to be equal before it is timed.
 """
@@ -6,6 +6,7 @@ Each pair's results are checked to be equal before it is timed.
 import time
 import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import lifelines
@@ -20,15 +21,17 @@ from lengthwise import Sample
 from lengthwise.sample import Array
 
 Pair = tuple[float, float]
+ROUNDS = 5
+Timer = Callable[[], float]
 
 
-def seconds(work: Callable[[], Any], budget: float = 3.0) -> float:
-    """The best of at least three runs."""
+def seconds(work: Callable[[], Any], budget: float = 0.3) -> float:
+    """The least processor time of as many runs as the budget allows, and at least one."""
     times: list[float] = []
-    while len(times) < 3 or sum(times) < budget:
-        start = time.perf_counter()
+    while sum(times) < budget:
+        start = time.process_time()
         work()
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return min(times)
 
 
@@ -55,11 +58,14 @@ def written(value: float) -> str:
     return f"{value / size:.3g} {unit}"
 
 
-def row(work: str, ours: float, peers: dict[str, float]) -> None:
-    others = ", ".join(
-        f"{name} {written(value)}" for name, value in sorted(peers.items(), key=lambda p: p[1])
-    )
-    print(f"| {work} | {written(ours)} | {others} | {min(peers.values()) / ours:.0f} |", flush=True)
+def row(work: str, ours: Timer, peers: dict[str, Timer]) -> None:
+    """The sides take turns, so that each round's ratio compares them under the same load."""
+    rounds = np.array([[timer() for timer in (ours, *peers.values())] for _ in range(ROUNDS)])
+    mine, *theirs = np.median(rounds, axis=0)
+    ratios = rounds[:, 1:].min(axis=1) / rounds[:, 0]
+    others = ", ".join(f"{name} {written(value)}" for value, name in sorted(zip(theirs, peers, strict=True)))
+    spread = f"{np.median(ratios):.0f} ({ratios.min():.0f} to {ratios.max():.0f})"
+    print(f"| {work} | {written(mine)} | {others} | {spread} |", flush=True)
 
 
 def fits(x: Array, peers: list[str]) -> None:
@@ -68,12 +74,12 @@ def fits(x: Array, peers: list[str]) -> None:
 
     for name in peers:
         np.testing.assert_allclose(FITTERS[name](x), ours(), rtol=1e-3, err_msg=name)
-    timed = {name: seconds(lambda name=name: FITTERS[name](x)) for name in peers}  # type: ignore[misc]
-    row(f"Weibull fit, n = {len(x):,}", seconds(ours), timed)
+    timed = {name: partial(seconds, partial(FITTERS[name], x)) for name in peers}
+    row(f"Weibull fit, n = {len(x):,}", partial(seconds, ours), timed)
 
 
-def per_replicate(make: Callable[[], Sample], model: str) -> float:
-    return seconds(lambda: lengthwise.goodness_of_fit(lengthwise.fit(make(), model), 1999)) / 1999
+def per_replicate(make: Callable[[], Sample], model: str) -> Timer:
+    return lambda: seconds(lambda: lengthwise.goodness_of_fit(lengthwise.fit(make(), model), 1999)) / 1999
 
 
 def complete_tests(x: Array) -> None:
@@ -83,7 +89,7 @@ def complete_tests(x: Array) -> None:
     theirs, ours = peer(), lengthwise.goodness_of_fit(lengthwise.fit(x, "weibull")).ad
     np.testing.assert_allclose(ours.statistic, theirs.statistic, rtol=1e-3)
     np.testing.assert_allclose(ours.p, theirs.pvalue, atol=0.09)  # three Monte Carlo errors
-    peers = {"scipy (Weibull, one statistic)": seconds(peer) / 399}
+    peers = {"scipy (Weibull, one statistic)": lambda: seconds(peer) / 399}
     for model, label in (("weibull", "Weibull"), ("length-biased-weibull", "Length-biased Weibull")):
         row(f"{label} test, n = 100, a replicate", per_replicate(lambda: Sample(x), model), peers)
 
@@ -97,10 +103,14 @@ def censored_test(times: Array, event: Array) -> None:
         [theirs[k] for k in ("KS", "CvM", "AD")],
         rtol=1e-3,
     )
+
     # diagnose runs other checks too, so its cost per replicate is taken from the difference of two sizes.
-    few, many = (seconds(lambda b=b: model.diagnose(n_boot=b, random_state=0)) for b in (50, 250))  # type: ignore[misc]
+    def peer() -> float:
+        few, many = (seconds(partial(model.diagnose, n_boot=b, random_state=0)) for b in (20, 120))
+        return (many - few) / 100
+
     ours_each = per_replicate(lambda: Sample.right_censored(times, event), "weibull")
-    row("Weibull test, 200 right-censored rows, a replicate", ours_each, {"SurPyval": (many - few) / 200})
+    row("Weibull test, 200 right-censored rows, a replicate", ours_each, {"SurPyval": peer})
 
 
 def main() -> None:

@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pytest
 from in_process import analyse
+from scipy import stats
 
 from lengthwise import Sample, distribution, fit
 from lengthwise.analysis import fits, goodness
@@ -93,7 +94,12 @@ def test_known_values_add_their_own_results(observed):
     held = results.models["weibull"].known["shape"].parameters
     assert held["scale"].estimate == pytest.approx(np.sqrt(np.sum(sample.lower**2) / sample.events))
     assert results.models["weibull"].known["scale"].parameters["scale"].estimate == pytest.approx(70)
-    assert 0 < results.known_parent.p <= 1
+    # Against that parent, Neyman and Pearson's statistic has a closed form in the two laws of scipy.
+    laws = stats.gengamma(1.5, 2, scale=70), stats.weibull_min(2, scale=70)
+    biased, plain = (
+        np.where(sample.exact, law.logpdf(sample.lower), law.logsf(sample.lower)).sum() for law in laws
+    )
+    assert results.known_parent.statistic == pytest.approx(2 * (biased - plain))
 
 
 def test_threads_and_the_other_models_change_no_number(observed):

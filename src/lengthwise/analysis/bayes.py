@@ -97,9 +97,15 @@ def posterior(
 ) -> Bayes:
     """A paper model's posterior, as under `bayes` in results.json; NoEstimateError where there is none.
 
-    The weighted Weibull is sampled, with `chains`, `draws` and `warmup` as in the settings. Its prior
-    is Jeffreys', unless `gamma_priors` gives (shape, rate) for any of "alpha", "shape" and "lambda";
-    an empty mapping takes the default gamma priors.
+    Args:
+        x: The times, or a Sample.
+        model: One of the papers' models. The weighted Weibull is sampled, and the others are integrated.
+        times: The ages at which to give reliability and hazard.
+        confidence: Of the equal-tailed intervals.
+        gamma_priors: For the weighted Weibull, in place of Jeffreys' prior: (shape, rate) for any of
+            "alpha", "shape" and "lambda". An empty mapping takes the default gamma priors.
+        seed: Of the sampler.
+        mcmc: The sampler's `chains`, `draws` and `warmup`, as in the settings.
     """
     if family_named(model).name not in PAPER_MODELS:
         raise InputError(f"Bayesian estimates are for {', '.join(PAPER_MODELS)}")

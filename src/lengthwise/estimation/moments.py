@@ -84,8 +84,12 @@ def _match_skewness(family: Family, m2: float, m3: float) -> Array:
 def moment_estimates(x: Times, model: str = "weibull", *, shape: float | None = None) -> dict[str, float]:
     """The parameters at which the model's first moments equal the sample's, one for each parameter.
 
-    With `shape` known, the mean alone gives the scale. Where several weighted Weibull laws match,
-    the most likely one is returned.
+    Where several weighted Weibull laws match, the most likely one is returned.
+
+    Args:
+        x: The times, or a Sample, with no censoring or late entry.
+        model: One of the papers' models.
+        shape: A known shape. The mean alone then gives the scale.
     """
     sample, family = Sample.of(x), family_named(model)
     if model not in PAPER_MODELS:

@@ -26,7 +26,7 @@ def require_proper(family: Family, sample: Sample) -> None:
         cause = "every unit entered late and the likelihood levels off as the scale goes to 0"
     elif not located(rows) and not family.bias:
         cause = "every time is left- or right-censored and the likelihood levels off as the shape goes to 0"
-    elif Steep(rows).decay <= 0:
+    elif LargeShapeLimit(rows).decay <= 0:
         cause = "the data allow every unit the same life and no shape is too large"
     else:
         return
@@ -34,10 +34,10 @@ def require_proper(family: Family, sample: Sample) -> None:
 
 
 @dataclass(frozen=True)
-class Steep:
+class LargeShapeLimit:
     """The posterior of a light-tailed law as its shape b grows without limit.
 
-    The log scale m cannot then be below `wall`, and the density falls as exp(-b cost(m)).
+    The log scale m cannot then be below `least_log_scale`, and the density falls as exp(-b decay_rate(m)).
     """
 
     rows: Sample
@@ -47,33 +47,34 @@ class Steep:
     """A log scale below which the prior vanishes."""
 
     @cached_property
-    def wall(self) -> float:
+    def least_log_scale(self) -> float:
         alive = self.rows.lower[self.rows.lower > self.rows.entry]
         return max(float(np.log(alive.max())) if len(alive) else -np.inf, self.floor)
 
     @cached_property
-    def deaths(self) -> tuple[Array, Array]:
+    def events(self) -> tuple[Array, Array]:
         """The log times by which events had happened, and their counts."""
-        dead = ~self.rows.right
-        return np.log(self.rows.upper[dead]), self.rows.count[dead]
+        ended = ~self.rows.right
+        return np.log(self.rows.upper[ended]), self.rows.count[ended]
 
-    def cost(self, m: float) -> float:
-        y, count = self.deaths
+    def decay_rate(self, m: float) -> float:
+        y, count = self.events
         return self.power * float(np.sum(count * np.maximum(m - y, 0.0)))
 
     @cached_property
     def decay(self) -> float:
-        return self.cost(self.wall)
+        return self.decay_rate(self.least_log_scale)
 
     def falling_moments(self, y: float, extra: float = 0.0) -> int:
         """How many of two moments (e^y / scale)^b has, where a prior adds `extra` to the decay."""
-        return sum(order * (y - self.wall) < self.decay + extra for order in (1, 2))
+        return sum(order * (y - self.least_log_scale) < self.decay + extra for order in (1, 2))
 
     def rising_moments(self) -> int:
-        """How many of two moments scale^b has. The cost is linear between deaths, so check those."""
-        y = self.deaths[0]
-        corners = np.maximum(np.partition(y, min(2, len(y) - 1))[:3], self.wall)
+        """How many of two moments scale^b has. The decay rate is linear between events, so check those."""
+        y = self.events[0]
+        corners = np.maximum(np.partition(y, min(2, len(y) - 1))[:3], self.least_log_scale)
         return sum(
-            self.rows.events > order and all(order * m < self.cost(m) for m in (self.wall, *corners))
+            self.rows.events > order
+            and all(order * m < self.decay_rate(m) for m in (self.least_log_scale, *corners))
             for order in (1, 2)
         )

@@ -10,8 +10,8 @@ import numpy as np
 from scipy import special
 
 from lengthwise.errors import NoEstimateError
-from lengthwise.estimation.bayes.frame import Frame, LogDensity, climb
 from lengthwise.estimation.bayes.quantities import log_sum
+from lengthwise.estimation.bayes.reparametrisation import LogDensity, Reparametrisation, find_peak
 from lengthwise.sample import Array, Mask
 
 _NEGLIGIBLE = -24.0
@@ -38,15 +38,19 @@ class PosteriorGrid:
     log_integral: float
 
     @classmethod
-    def over(cls, frame: Frame, log_prior: LogDensity, start: Array, step: float = 0.25) -> "PosteriorGrid":
+    def over(
+        cls, coordinates: Reparametrisation, log_prior: LogDensity, start: Array, step: float = 0.25
+    ) -> "PosteriorGrid":
         """The grid for likelihood times prior, whose peak is sought from `start`."""
 
         def density(u: Array, s: Array) -> tuple[Array, Array]:
-            theta, log_unit = frame.theta(u, s)
-            value = frame.loglik(theta) + log_prior(theta) + log_unit
+            theta, log_unit = coordinates.theta(u, s)
+            value = coordinates.loglik(theta) + log_prior(theta) + log_unit
             return theta, np.where(value < np.inf, value, -np.inf)
 
-        peak = climb(lambda z, _: density(z[..., 0], z[..., 1])[1], np.array([[frame.u(start), start[1]]]))
+        peak = find_peak(
+            lambda z, _: density(z[..., 0], z[..., 1])[1], np.array([[coordinates.u(start), start[1]]])
+        )
         (uu, us), (_, ss) = -peak.hessian[0]
         if not (peak.converged[0] and uu > 0 and ss - us * us / uu > 0):
             raise NoEstimateError(_UNRESOLVED)
@@ -56,7 +60,7 @@ class PosteriorGrid:
             """For each row: s, the peak and the spread of u, and the log of the row's width."""
             offset, log_width = _nodes(index, step)
             s = peak.theta[0, 1] + spread * offset
-            top = climb(
+            top = find_peak(
                 lambda z, at: density(z[..., 0], s[at, None])[1], np.full((len(s), 1), peak.theta[0, 0])
             )
             width = 1 / np.sqrt(np.nan_to_num(np.abs(top.hessian[:, 0, 0])) + 1)

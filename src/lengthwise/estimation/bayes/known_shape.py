@@ -96,6 +96,12 @@ def known_shape_bayes(
     """Maximum likelihood, then each loss under Jeffreys' prior and under its extension, if that differs.
 
     An estimate that does not exist, or is too extreme for a number, is None.
+
+    Args:
+        x: The times, or a Sample.
+        shape: The Weibull's shape, known beforehand.
+        jeffreys_extension: c in the prior 1/alpha^(2c).
+        linex: a in the LINEX loss. Above 0, overestimating costs more than underestimating.
     """
     if not (0 < shape < np.inf and 0 < jeffreys_extension < np.inf and 0 < abs(linex) < np.inf):
         raise InputError("shape and jeffreys_extension must be above 0, and linex must not be 0")

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from lengthwise.batch import Batch
-from lengthwise.estimation.bayes.frame import LogDensity, flat_prior
+from lengthwise.estimation.bayes.reparametrisation import LogDensity, flat_prior
 from lengthwise.estimation.likelihood import derivatives, loglik
 from lengthwise.models import FAMILIES, Family
 from lengthwise.numerics import quiet

@@ -13,7 +13,6 @@ import numpy as np
 from lengthwise.errors import NoEstimateError
 from lengthwise.estimation.bayes import diagnostics
 from lengthwise.estimation.bayes.condense import condensed
-from lengthwise.estimation.bayes.frame import Frame, climb
 from lengthwise.estimation.bayes.priors import FAMILY, Prior
 from lengthwise.estimation.bayes.quantities import (
     Estimand,
@@ -23,6 +22,7 @@ from lengthwise.estimation.bayes.quantities import (
     quantities,
     summarise,
 )
+from lengthwise.estimation.bayes.reparametrisation import Reparametrisation, find_peak
 from lengthwise.estimation.fit import Fit
 from lengthwise.numerics import quiet
 from lengthwise.results.bayes import Bayes, Chains, Posterior, Trace
@@ -37,23 +37,23 @@ _CARRIERS = 30
 
 @dataclass(frozen=True)
 class _Target:
-    """The posterior of (u, log sigma, log alpha), with u as in the frame."""
+    """The posterior of (u, log sigma, log alpha), with u as in `Reparametrisation`."""
 
-    frame: Frame
+    coordinates: Reparametrisation
     prior: Prior
 
     def theta(self, z: Array, log_alpha: Array) -> tuple[Array, Array]:
-        return self.frame.theta(z[..., 0], z[..., 1], np.logaddexp(0, log_alpha))
+        return self.coordinates.theta(z[..., 0], z[..., 1], np.logaddexp(0, log_alpha))
 
     def log_density(self, z: Array, log_alpha: Array) -> Array:
         theta, log_unit = self.theta(z, log_alpha)
         prior = self.prior.log_density(theta[..., 0], theta[..., 1], log_alpha)
-        value = self.frame.loglik(theta) + prior + log_unit
+        value = self.coordinates.loglik(theta) + prior + log_unit
         return np.where(value < np.inf, value, -np.inf)
 
     def slices(self, log_alpha: Array, start: Array) -> Array:
         """At each log alpha: itself, Laplace's log marginal, the peak, and its covariance's Cholesky root."""
-        top = climb(lambda z, rows: self.log_density(z, log_alpha[rows, None]), start, 1e-2)
+        top = find_peak(lambda z, rows: self.log_density(z, log_alpha[rows, None]), start, 1e-2)
         uu, us, ss = -top.hessian[:, 0, 0], -top.hessian[:, 0, 1], -top.hessian[:, 1, 1]
         u_spread, s_spread = 1 / np.sqrt(uu), 1 / np.sqrt(ss - us * us / uu)
         height = top.value + np.log(u_spread * s_spread)
@@ -75,7 +75,7 @@ def _ridge(target: _Target, peak: Array) -> Array:
     """Slices over every plausible alpha, closest where the mass is."""
     nodes = 2 + 4 * np.sinh(np.arange(np.arcsinh((target.prior.lowest - 2) / 4), 5.7, 0.25))
     nodes = np.union1d(nodes, np.log(np.expm1(peak[2:]).clip(1e-3)))
-    ridge = target.slices(nodes, np.tile([target.frame.u(peak), peak[1]], (len(nodes), 1)))
+    ridge = target.slices(nodes, np.tile([target.coordinates.u(peak), peak[1]], (len(nodes), 1)))
     if len(ridge) < 2:
         raise NoEstimateError("The posterior has no peak from which to start the chains.")
     for _ in range(10):
@@ -107,7 +107,7 @@ def _propose(ridge: Array, size: tuple[int, int], rng: np.random.Generator) -> t
 @quiet
 def draw(fit: Fit, prior: Prior, mcmc: Mcmc, rng: np.random.Generator) -> tuple[Array, float]:
     """(log scale, log sigma, log alpha) as (chains x draws x 3), and the share of proposals accepted."""
-    target = _Target(Frame(FAMILY, condensed(fit)), prior)
+    target = _Target(Reparametrisation(FAMILY, condensed(fit)), prior)
     size = (1 + mcmc.warmup + mcmc.draws, mcmc.chains)
     z, log_alpha, log_proposal = _propose(_ridge(target, fit.solution.theta), size, rng)
     blocks = range(0, size[0], 256)
@@ -157,7 +157,7 @@ def sampled_posterior(
     draws, acceptance = draw(fit, prior, mcmc, rng)
     log_scale, log_sigma, log_alpha = np.moveaxis(draws, -1, 0)
     theta = np.stack([log_scale, log_sigma, np.logaddexp(0, log_alpha)], axis=-1).reshape(-1, 3)
-    wanted = quantities(FAMILY, prior.tails.steep, times, prior.tails.extra, prior.tails.alpha_moments)
+    wanted = quantities(FAMILY, prior.tails.limit, times, prior.tails.extra, prior.tails.alpha_moments)
     fields = grouped(wanted, [_summary(quantity, theta, fit.confidence) for quantity in wanted])
 
     traced = {"shape": np.exp(-log_sigma), "log scale": log_scale, "log alpha": log_alpha}

@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 from scipy import special
 
-from lengthwise.estimation.bayes.existence import Steep, require_proper
+from lengthwise.estimation.bayes.existence import LargeShapeLimit, require_proper
 from lengthwise.models import FAMILIES
 from lengthwise.sample import Array, Sample
 from lengthwise.settings.analysis import GammaPrior
@@ -25,7 +25,7 @@ DEFAULTS = {
 class Tails:
     """What decides which posterior moments exist: the arguments of `quantities`."""
 
-    steep: Steep
+    limit: LargeShapeLimit
     extra: float
     alpha_moments: int
 
@@ -60,9 +60,9 @@ class Jeffreys:
 
     def __init__(self, sample: Sample) -> None:
         require_proper(FAMILY, sample)
-        steep = Steep(sample.collapsed())
-        # Only an alpha that grows with the shape spares the earliest event a doubled cost.
-        self.tails = Tails(steep, (steep.wall - steep.deaths[0].min()) / 2, 0)
+        limit = LargeShapeLimit(sample.collapsed())
+        # Only an alpha that grows with the shape spares the earliest event a doubled decay rate.
+        self.tails = Tails(limit, (limit.least_log_scale - limit.events[0].min()) / 2, 0)
 
     def log_density(self, log_scale: Array, log_sigma: Array, log_alpha: Array) -> Array:
         nodes, table = _jeffreys_table()
@@ -82,11 +82,11 @@ class Gamma:
     ) -> None:
         self.laws = DEFAULTS | {str(name): law for name, law in given.items()}
         rows = sample.collapsed()
-        y, count = Steep(rows).deaths
+        y, count = LargeShapeLimit(rows).events
         self.log_unit = 0.0 if "lambda" in given else float(np.sum(y * count) / count.sum())
-        steep = Steep(rows, 2, self.log_unit)
-        extra = self.laws["shape"].rate + self.laws["lambda"].shape * (steep.wall - self.log_unit)
-        self.tails = Tails(steep, extra, 2)
+        limit = LargeShapeLimit(rows, 2, self.log_unit)
+        extra = self.laws["shape"].rate + self.laws["lambda"].shape * (limit.least_log_scale - self.log_unit)
+        self.tails = Tails(limit, extra, 2)
         self.lowest = (
             min(np.log(self.laws["alpha"].shape / self.laws["alpha"].rate), 0)
             - 5

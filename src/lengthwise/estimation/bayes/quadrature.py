@@ -7,8 +7,7 @@ import numpy as np
 
 from lengthwise.errors import NoEstimateError
 from lengthwise.estimation.bayes.condense import condensed
-from lengthwise.estimation.bayes.existence import Steep, require_proper
-from lengthwise.estimation.bayes.frame import Frame, LogDensity, flat_prior
+from lengthwise.estimation.bayes.existence import LargeShapeLimit, require_proper
 from lengthwise.estimation.bayes.grid import PosteriorGrid
 from lengthwise.estimation.bayes.lindley import Expansion
 from lengthwise.estimation.bayes.quantities import (
@@ -19,6 +18,7 @@ from lengthwise.estimation.bayes.quantities import (
     quantities,
     summarise,
 )
+from lengthwise.estimation.bayes.reparametrisation import LogDensity, Reparametrisation, flat_prior
 from lengthwise.estimation.fit import Fit
 from lengthwise.numerics import quiet
 from lengthwise.results.bayes import Bayes, Posterior
@@ -27,13 +27,15 @@ from lengthwise.sample import Array
 PRIOR = "Flat in the shape and in the logarithm of the scale."
 
 
-def _log_moment(frame: Frame, grid: PosteriorGrid, log_u: LogDensity, logs: Array, order: int) -> float:
+def _log_moment(
+    coordinates: Reparametrisation, grid: PosteriorGrid, log_u: LogDensity, logs: Array, order: int
+) -> float:
     """log E u^order on a grid of its own, for an integrand that lies in the posterior's tail."""
     terms = np.nan_to_num(grid.log_weight + order * logs, nan=-np.inf, posinf=-np.inf)
     start = grid.theta.reshape(-1, 2)[terms.argmax()]
     try:
         tilted = PosteriorGrid.over(
-            frame, lambda t: flat_prior(frame.family, t) + order * log_u(t), start, step=0.5
+            coordinates, lambda t: flat_prior(coordinates.family, t) + order * log_u(t), start, step=0.5
         )
     except NoEstimateError:
         return np.nan
@@ -41,7 +43,7 @@ def _log_moment(frame: Frame, grid: PosteriorGrid, log_u: LogDensity, logs: Arra
 
 
 def _summary(
-    frame: Frame,
+    coordinates: Reparametrisation,
     grid: PosteriorGrid,
     expansions: list[Expansion],
     quantity: Estimand,
@@ -61,11 +63,11 @@ def _summary(
     if quantity.moments > 0:
         log_mean = grid.log_mean(logs)
         if np.isnan(log_mean):
-            log_mean = _log_moment(frame, grid, log_u, logs, 1)
+            log_mean = _log_moment(coordinates, grid, log_u, logs, 1)
     if quantity.moments > 1 and np.isfinite(log_mean):
         log_variance = grid.log_mean(log_squared_deviation(logs, log_mean))
         if np.isnan(log_variance):
-            second = _log_moment(frame, grid, log_u, logs, 2)
+            second = _log_moment(coordinates, grid, log_u, logs, 2)
             log_variance = second + np.log(-np.expm1(2 * log_mean - second))
     lindley = [float(expansion.mean(log_u)[0]) for expansion in expansions]
     lindley = [1 - value for value in lindley] if complement else lindley
@@ -77,16 +79,16 @@ def exact_posterior(fit: Fit, times: Sequence[float] = ()) -> Bayes:
     """Summaries with equal-tailed intervals at the fit's confidence; NoEstimateError if it is improper."""
     family, peak = fit.family, fit.solution.theta
     require_proper(family, fit.sample)
-    frame = Frame(family, condensed(fit))
-    grid = PosteriorGrid.over(frame, partial(flat_prior, family), peak)
-    expansions = [Expansion.full(family, peak[None], frame.data)]
+    coordinates = Reparametrisation(family, condensed(fit))
+    grid = PosteriorGrid.over(coordinates, partial(flat_prior, family), peak)
+    expansions = [Expansion.full(family, peak[None], coordinates.data)]
     if family.name == "weibull":
-        expansions.append(Expansion.diagonal(peak[None], frame.data))
+        expansions.append(Expansion.diagonal(peak[None], coordinates.data))
 
-    wanted = quantities(family, Steep(fit.sample.collapsed()), times)
+    wanted = quantities(family, LargeShapeLimit(fit.sample.collapsed()), times)
     links = np.stack([quantity.link(grid.theta) for quantity in wanted])
     quantiles = grid.quantiles(links, 0.5 + fit.confidence * np.array([-0.5, 0.0, 0.5]))
     summaries = [
-        _summary(frame, grid, expansions, *each) for each in zip(wanted, links, quantiles, strict=True)
+        _summary(coordinates, grid, expansions, *each) for each in zip(wanted, links, quantiles, strict=True)
     ]
     return Bayes(method="quadrature", prior=PRIOR, **grouped(wanted, summaries))

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from lengthwise.estimation.bayes.existence import Steep, located
-from lengthwise.estimation.bayes.frame import LogDensity, shape_of
+from lengthwise.estimation.bayes.existence import LargeShapeLimit, located
+from lengthwise.estimation.bayes.reparametrisation import LogDensity, shape_of
 from lengthwise.laws import Distribution
 from lengthwise.models import Family
 from lengthwise.results.bayes import Posterior, PosteriorAt
@@ -57,11 +57,11 @@ def log_hazard(family: Family, y: float, theta: Array) -> Array:
 
 
 def quantities(
-    family: Family, steep: Steep, times: Sequence[float], extra: float = 0.0, alpha_moments: int = 2
+    family: Family, limit: LargeShapeLimit, times: Sequence[float], extra: float = 0.0, alpha_moments: int = 2
 ) -> list[Estimand]:
     """The parameters, the paper's parameters, and reliability and hazard at each time.
 
-    `extra` is what the prior and a third parameter add to the decay of `steep`.
+    `extra` is what the prior and a third parameter add to the decay of `limit`.
     """
 
     def log_shape(theta: Array) -> Array:
@@ -81,23 +81,23 @@ def quantities(
         written = [
             paper("alpha", log_alpha, alpha_moments),
             paper("beta", log_shape),
-            paper("lambda", partial(log_power, -1), steep.falling_moments(0.0, extra)),
+            paper("lambda", partial(log_power, -1), limit.falling_moments(0.0, extra)),
         ]
     elif family.sign < 0:
         scale = own("scale", family.log_scale) if family.bias else scale
         why = "shapes near 1, however unlikely, make it enormous" if family.bias else _SMALL_SHAPES
         written = [paper("beta", log_shape), paper("alpha", lambda theta: -family.log_scale(theta), 0, why)]
     elif family.bias:
-        scale = own("scale", family.log_scale, min(steep.rows.events, 2))
+        scale = own("scale", family.log_scale, min(limit.rows.events, 2))
         # Near 0 the shape's density goes as b^((located - 1) / 2), and theta as 1/b.
-        moments = min(steep.falling_moments(0.0), located(steep.rows) // 2)
+        moments = min(limit.falling_moments(0.0), located(limit.rows) // 2)
         written = [paper("beta", log_shape), paper("theta", partial(log_power, -1), moments)]
     else:
-        written = [paper("p", log_shape), paper("theta", partial(log_power, 1), steep.rising_moments())]
+        written = [paper("p", log_shape), paper("theta", partial(log_power, 1), limit.rising_moments())]
 
     found = [own("shape", log_shape), scale, *third, *written]
     for time, y in zip(times, np.log(times), strict=True):
-        moments = 2 if family.sign < 0 else steep.falling_moments(y, extra)
+        moments = 2 if family.sign < 0 else limit.falling_moments(y, extra)
         why = "this age lies far beyond the data"
         found.append(Estimand("reliability", time, partial(logit_reliability, family, y)))
         found.append(Estimand("hazard", time, partial(log_hazard, family, y), moments, why))

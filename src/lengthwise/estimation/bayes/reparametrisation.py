@@ -30,7 +30,7 @@ def flat_prior(family: Family, theta: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class Frame:
+class Reparametrisation:
     """The location as origin(s) + u unit(s), where s = theta[1].
 
     The origin is about the best location for that shape, so u hardly depends on s, even where a
@@ -45,7 +45,7 @@ class Frame:
         return self.family.sign or 1
 
     @cached_property
-    def _wall(self) -> tuple[float, Array, Array, float]:
+    def _extreme_time(self) -> tuple[float, Array, Array, float]:
         """The log times that the law's light tail must reach: their extreme, and the rest from there."""
         near, far = ("right", "left") if self._sign > 0 else ("left", "right")
         blocks = [b for kind, b in self.data.blocks.items() if kind in ("exact", "interval", near)]
@@ -56,7 +56,7 @@ class Frame:
         return edge, self._sign * (y - edge), weight / weight.sum(), excess
 
     def _axes(self, s: Array) -> tuple[Array, Array]:
-        edge, gaps, share, excess = self._wall
+        edge, gaps, share, excess = self._extreme_time
         shape = self.family.axes[0].value(s)
         unit = 1 / np.sqrt(shape * (shape + max(self._sign * self.family.bias, 0)))
         mean = np.einsum("...i,i->...", np.expm1(shape[..., None] * gaps), share)
@@ -78,7 +78,9 @@ class Frame:
         return np.concatenate(parts).reshape(theta.shape[:-1])
 
 
-def climb(function: Callable[[Array, Rows], Array], start: Array, tolerance: float = 1e-5) -> NewtonResult:
+def find_peak(
+    function: Callable[[Array, Rows], Array], start: Array, tolerance: float = 1e-5
+) -> NewtonResult:
     """The peak nearest each row of `start`, of a function of (rows x points x one or two coordinates)."""
     size = start.shape[1]
     directions = np.eye(1) if size == 1 else np.array([[1.0, 0.0], [0.0, 1.0], [1.0, 1.0]])
