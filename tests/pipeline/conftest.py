@@ -5,34 +5,66 @@ import json
 import os
 import re
 import shutil
+import socket
 import subprocess
 import sys
+import tempfile
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pytest
 
 from lengthwise.pipeline import product as installed
+from lengthwise.pipeline.workers import client
 
 QUICK = """\
 replicates: 39
 models: [weibull, length-biased-weibull, weighted-weibull]
 mcmc: {chains: 2, draws: 40, warmup: 20}
+authors: [Plant 3, Test lab]
+license: CC-BY-4.0
+identifier: 10.5555/12345678
 """
 SEALS = "hours\n112\n187\n240\n305\n351\n398\n446\n520\n573\n648\n761\n905\n1130\n"
+
+_SERVER = """
+import atexit, socket, sys
+import snakemake.api, snakemake.cli, snakemake.workflow, snakemake.executors.local
+import lengthwise.pipeline.snakefile.rules
+from lengthwise.pipeline.workers.server import serve
+
+def main(argv):
+    sys.argv = argv
+    try:
+        snakemake.cli.main(argv[1:])
+    except SystemExit as stop:
+        if isinstance(stop.code, str):
+            print(stop.code, file=sys.stderr)
+        return int(bool(stop.code))
+    finally:
+        atexit._run_exitfuncs()
+
+serve(socket.socket(fileno=int(sys.argv[1])), main, lambda first: None)
+"""
 
 
 @dataclass
 class Project:
     folder: Path
     product: Path
+    server: str | None = None
+    """The address of a process that has imported Snakemake, which is most of the cost of a small run."""
 
-    def start(self, module, *arguments, **environment):
+    def start(self, module, *arguments, fresh=False, **environment):
+        """A run with `fresh` or an environment of its own is a new Python, as a user's is."""
+        program = ["-m", module]
+        if self.server and module == "snakemake" and not (fresh or environment):
+            program, environment = ["-I", "-S", client.__file__, module], {client.ADDRESS: self.server}
         inherited = {
             k: v for k, v in os.environ.items() if k not in ("SOURCE_DATE_EPOCH", "SNAKEMAKE_PROFILE")
         }
         return subprocess.Popen(
-            [sys.executable, "-m", module, *map(str, arguments)],
+            [sys.executable, *program, *map(str, arguments)],
             cwd=self.folder,
             env=inherited | {"PYTHONPATH": str(self.product / "src")} | environment,
             stdout=subprocess.PIPE,
@@ -83,7 +115,7 @@ class Project:
         """Append to a file of the product, in a copy that only this project uses."""
         own = self.folder.parent / "edited-product"
         if self.product != own:
-            self.product = shutil.copytree(self.product, own)
+            self.product, self.server = shutil.copytree(self.product, own), None
         with (own / "src/lengthwise" / name).open("a") as file:
             file.write(addition)
 
@@ -100,13 +132,25 @@ def new_project(tmp_path_factory):
         shutil.copyfile(path, product / name)
     compileall.compile_dir(product / "src", quiet=1)
 
+    address = os.path.join(tempfile.mkdtemp(), "socket")
+    with socket.socket(socket.AF_UNIX) as listener:
+        listener.bind(address)
+        listener.listen()
+        server = subprocess.Popen(
+            [sys.executable, "-c", _SERVER, str(listener.fileno())],
+            env=os.environ | {"PYTHONPATH": str(product / "src")},
+            pass_fds=[listener.fileno()],
+            stdin=subprocess.PIPE,
+        )
+
     def make(folder):
         Project(folder.parent, product).lengthwise("init", folder)
-        project = Project(folder, product)
+        project = Project(folder, product, address)
         project.write("workflow/config.yaml", QUICK)
         return project
 
-    return make
+    yield make
+    server.communicate()
 
 
 @pytest.fixture(scope="session")
@@ -115,7 +159,7 @@ def built(new_project, tmp_path_factory):
     project = new_project(tmp_path_factory.mktemp("built") / "study")
     project.write("data/seals.csv", SEALS)
     project.write("data/seals.yaml", "title: Pump seals\n")
-    project.snakemake()
+    project.snakemake(fresh=True)
     return project
 
 

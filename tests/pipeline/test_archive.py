@@ -1,6 +1,7 @@
 """Sealing a project, and checking the seal."""
 
 import json
+import platform
 import shutil
 import subprocess
 import zipfile
@@ -9,10 +10,13 @@ from urllib.parse import unquote
 
 import pytest
 
-from lengthwise.archive.comparison import compare_reports
+from lengthwise.archive.crate import MEDIA_TYPES
 from lengthwise.archive.sealing import seal
 from lengthwise.archive.verify import check, rebuild
 from lengthwise.errors import InputError
+from lengthwise.ingest.formats import SUFFIXES
+from lengthwise.pipeline.product import PACKAGE
+from lengthwise.settings import Attribution
 
 DATE = datetime(2024, 1, 1, tzinfo=UTC)
 
@@ -59,6 +63,34 @@ def test_the_crate_describes_every_file(sealed):
     assert sizes == {
         n: len(data) for n, data in files.items() if n not in ("ro-crate-metadata.json", "SHA256SUMS")
     }
+    kinds = {unquote(part["@id"]): graph[part["@id"]]["encodingFormat"] for part in root["hasPart"]}
+    assert (kinds["data/seals.csv"], kinds["Snakefile"]) == ("text/csv", "text/plain")
+    assert [name for name, kind in kinds.items() if kind == "application/octet-stream"] == []
+    assert set(SUFFIXES) <= set(MEDIA_TYPES)
+
+
+def test_the_studys_authors_licence_and_identifier_reach_the_results_and_the_crate(built, sealed):
+    settings = built.results("seals")["provenance"]["settings"]
+    assert (settings["authors"], settings["licence"]) == (["Plant 3", "Test lab"], "CC-BY-4.0")
+    graph = {e["@id"]: e for e in json.loads(contents(sealed)["ro-crate-metadata.json"])["@graph"]}
+    root = graph["./"]
+    assert [graph[author["@id"]]["name"] for author in root["author"]] == ["Plant 3", "Test lab"]
+    assert root["license"] == {"@id": "https://spdx.org/licenses/CC-BY-4.0"}
+    assert root["identifier"] == "https://doi.org/10.5555/12345678"
+    assert "license" not in graph["data/seals.csv"]
+
+
+def test_a_data_file_may_have_terms_of_its_own_in_the_crate(tmp_path):
+    orcid = "https://orcid.org/0000-0000-0000-000X"
+    own = Attribution(licence="Ask us first", authors=[f"Test lab ({orcid})"])
+    seal({"data/a.csv": b"", "data/b.odd": b""}, tmp_path / "a.zip", DATE, {"data/a.csv": own})
+    graph = {
+        e["@id"]: e for e in json.loads(contents(tmp_path / "a.zip")["ro-crate-metadata.json"])["@graph"]
+    }
+    assert graph[graph["data/a.csv"]["license"]["@id"]]["name"] == "Ask us first"
+    assert (graph["data/a.csv"]["author"], graph[orcid]["name"]) == ([{"@id": orcid}], "Test lab")
+    assert graph["./"]["license"].startswith("Not stated")
+    assert graph["data/b.odd"]["encodingFormat"] == "application/octet-stream"
 
 
 def test_an_archive_is_the_same_bytes_from_another_folder_and_time_zone(project, sealed):
@@ -133,35 +165,19 @@ def test_rebuild_unpacks_nothing_outside_its_folder(tmp_path):
         rebuild(tmp_path / "a.zip")
 
 
-def compare(tmp_path, *, shape=2.0, version="1", page="page", **added):
-    for side, (s, v, p, more) in {
-        "old": (2.0, "1", "page", {}),
-        "new": (shape, version, page, added),
-    }.items():
-        folder = tmp_path / side / "datasets/a"
-        folder.mkdir(parents=True)
-        results = {"models": [{"shape": s}], "provenance": {"version": v}, **more}
-        (folder / "results.json").write_text(json.dumps(results))
-        (folder / "report.html").write_text(p)
-    return compare_reports(tmp_path / "old", tmp_path / "new")
+# NumPy, OpenBLAS and glibc each choose their code by processor. These make them choose as on one from 2008.
+OLD_PROCESSOR = {
+    "NPY_DISABLE_CPU_FEATURES": "X86_V3",
+    "OPENBLAS_CORETYPE": "Nehalem",
+    "GLIBC_TUNABLES": "glibc.cpu.hwcaps=-AVX2,-FMA",
+}
 
 
-def test_rounding_in_the_last_digits_is_within_the_tolerance(tmp_path):
-    comparison = compare(tmp_path, shape=2.000001, page="other")
-    assert (comparison.differences, len(comparison.equivalent), comparison.other_product) == ([], 2, False)
-
-
-def test_a_number_beyond_the_tolerance_is_named(tmp_path):
-    assert compare(tmp_path, shape=2.00001).differences == [
-        "reports/datasets/a/results.json: models[0].shape was 2.0, and is now 2.00001"
-    ]
-
-
-def test_a_page_that_its_results_do_not_give_is_a_difference(tmp_path):
-    (difference,) = compare(tmp_path, page="forged").differences
-    assert difference.startswith("reports/datasets/a/report.html")
-
-
-def test_a_later_release_may_add_keys_and_redraw_pages(tmp_path):
-    comparison = compare(tmp_path, version="2", page="redrawn", novelty=1)
-    assert (comparison.differences, comparison.other_product) == ([], True)
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="it imitates an older x86 processor")
+def test_an_honest_archive_passes_on_a_processor_without_avx2(project):
+    """The weighted Weibull's likelihood is nearly flat on these data, which magnifies rounding."""
+    shutil.copy(PACKAGE / "replication/data/bank-waiting-times.csv", project.folder / "data/seals.csv")
+    project.write("data/seals.yaml", "models: [weibull, weighted-weibull, generalized-gamma]\n")
+    project.snakemake()
+    project.lengthwise("archive", "-o", "a.zip")
+    assert "Rebuilt: " in project.lengthwise("verify", "a.zip", "--rebuild", **OLD_PROCESSOR)

@@ -82,3 +82,10 @@ def test_a_format_1_project_builds_with_the_models_that_its_config_lists(built, 
     assert set(project.results("seals")["models"]) == set(listed)
     assert project.reports()["datasets/seals/report.pdf"].startswith(b"%PDF")
     assert b"datasets/seals/report.html" in project.reports()["index.html"]
+
+
+def test_a_format_1_archive_rebuilds_to_the_same_estimates_and_a_short_summary(built):
+    output = built.start("lengthwise.cli", "verify", FORMAT_1 / "study.zip", "--rebuild").communicate()[0]
+    assert "(lengthwise 0.1.0)" in output
+    assert "Estimates: the same." in output
+    assert len(output.splitlines()) < 25

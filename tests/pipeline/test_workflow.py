@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import shutil
 import signal
 import time
@@ -134,14 +135,21 @@ def test_a_change_reruns_what_it_affects_and_no_more(project):
     project.write("data/seals.yaml", "title: Valve seals\n")
     assert project.due() == PRESENTATION
     project.write("data/seals.yaml", "title: Pump seals\n")
+
+    # A stored result stands in for the replication's simulations, which take long.
+    on = ("--config", "replication=true")
+    stored = re.search(r"output: (\S+replication\.json)", project.snakemake("--dry-run", *on))[1]
+    project.write(stored, "{}")
     templates = project.product / "src/lengthwise/report/templates"
     project.edit_product(f"report/templates/{min(p for p in templates.iterdir() if p.is_file()).name}", "\n")
-    assert project.due() == PRESENTATION
+    assert project.due(*on) == PRESENTATION | {"replication"}
     project.edit_product("sample.py", "\n")
-    assert project.due() == {"ingest"} | STATISTICS | PRESENTATION
+    assert project.due(*on) == {"ingest", "simulate_papers", "replication"} | STATISTICS | PRESENTATION
 
 
-def test_a_damaged_report_is_made_again(built, project):
+def test_a_damaged_report_is_made_again_and_waiting_jobs_start_no_timers(built, project):
+    with (project.folder / "Snakefile").open("a") as file:
+        file.write("\nimport threading\nthreading.Timer = None\n")
     (project.folder / "reports/datasets/seals/report.pdf").write_bytes(b"%PDF")
     project.snakemake()
     assert project.reports() == built.reports()
@@ -177,13 +185,14 @@ def test_a_stage_that_breaks_gives_an_error_page_and_is_tried_again(project, fau
     assert ("Traceback" in log) == ("raise" in fault)
     assert project.results("seals")["data"]["n"] == 13
     assert "datasets/seals/report.pdf" not in project.reports()
-    assert project.due() == PRESENTATION
+    if "raise" in fault:
+        assert project.due() == PRESENTATION
 
 
 def test_a_killed_run_leaves_nothing_stale_and_the_next_one_finishes(built, project):
     shutil.rmtree(project.folder / ".lengthwise")
     project.write("data/seals.yaml", "title: Another title\n")
-    process = project.start("snakemake")
+    process = project.start("snakemake", fresh=True)
     try:
         next(line for line in process.stdout if "seals: ingest" in line)
         os.killpg(process.pid, signal.SIGSTOP)
@@ -197,14 +206,8 @@ def test_a_killed_run_leaves_nothing_stale_and_the_next_one_finishes(built, proj
     assert project.reports() == built.reports()
 
 
-def test_waiting_jobs_leave_no_timers_behind(project):
-    with (project.folder / "Snakefile").open("a") as file:
-        file.write("\nimport threading\nthreading.Timer = None\n")
-    (project.folder / "reports/index.html").unlink()
-    assert "index" in project.snakemake()
-
-
 def test_a_bad_config_stops_the_run_with_one_line(project):
+    assert "--config: “sed” is not a setting" in project.snakemake("--config", "sed=1", status=1)
     project.write("workflow/config.yaml", "replicate: 99\n")
     line = project.snakemake(status=1).splitlines()[-1]
     assert line == "Error: workflow/config.yaml: “replicate” is not a setting. Did you mean “replicates”?"

@@ -3,6 +3,7 @@ rule report:
     input:
         results=lw.planned(rules.plot.output.results),
         figures=lw.planned(rules.plot.output.figures),
+        tables=lw.planned(rules.goodness_of_fit.output.tables),
         settings=lw.settings_files,
         stamp=lw.stamp,
     output:
@@ -22,7 +23,7 @@ rule report:
     resources:
         **lw.resources,
     shell:
-        lw.shell("report", inputs="{input.results:q} {input.figures:q}", outputs="")
+        lw.shell("report", inputs="{input.results:q} {input.figures:q} {input.tables:q}", outputs="")
 
 
 # An error page has no PDF, figures or tables, and Snakemake has no optional outputs. So the rule that

@@ -1,16 +1,12 @@
 """How a rebuilt reports/ differs from a sealed one."""
 
 import json
-import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from lengthwise.pipeline.receipts import RECEIPT
-
-RELATIVE_TOLERANCE = 1e-6
-ABSOLUTE_TOLERANCE = 1e-12
+from lengthwise.archive.differences import Kind, differences
+from lengthwise.archive.summary import summarise
 
 _RESULTS = "results.json"
 _MAKER = ("version", "source_sha256", "libraries")
@@ -24,6 +20,10 @@ class ReportComparison:
     differences: list[str] = field(default_factory=list)
     other_product: bool = False
     """Whether the sealed reports were made by other code or other libraries."""
+    version: str | None = None
+    """The release that made them, in that case."""
+    summary: list[str] = field(default_factory=list)
+    """The differences, summed up for each report."""
 
 
 def compare_reports(sealed: Path, rebuilt: Path) -> ReportComparison:
@@ -40,12 +40,18 @@ def compare_reports(sealed: Path, rebuilt: Path) -> ReportComparison:
             continue
         if name not in old or name not in new:
             comparison.differences.append(_describe(name, name in old, name in new))
+            comparison.summary.append(comparison.differences[-1])
             continue
         before, after = _load(old[name]), _load(new[name])
-        comparison.other_product |= _take_maker(before) != _take_maker(after)
-        lines = [f"reports/{name}: {line}" for line in _differences(before, after, "")]
-        comparison.differences += lines
-        comparison.equivalent += [] if lines else [name]
+        if (maker := _take_maker(before)) != _take_maker(after) and maker:
+            comparison.other_product, comparison.version = True, comparison.version or str(maker[0])
+        found = list(differences(before, after))
+        # Another release may word its notes otherwise, as it may its pages.
+        if comparison.other_product and all(each.kind is Kind.WORDING for each in found):
+            found = []
+        comparison.differences += [f"reports/{name}: {each}" for each in found]
+        comparison.summary += summarise(f"reports/{_report_of(name)}", found) if found else []
+        comparison.equivalent += [] if found else [name]
         excused |= {_report_of(name), ""}
     for name in unlike:
         if PurePosixPath(name).name == _RESULTS:
@@ -58,7 +64,7 @@ def compare_reports(sealed: Path, rebuilt: Path) -> ReportComparison:
 
 
 def _files(folder: Path) -> dict[str, Path]:
-    paths = (path for path in sorted(folder.rglob("*")) if path.is_file() and path.name != RECEIPT)
+    paths = (path for path in sorted(folder.rglob("*")) if path.is_file() and path.name[0] != ".")
     return {path.relative_to(folder).as_posix(): path for path in paths}
 
 
@@ -82,28 +88,6 @@ def _load(path: Path) -> Any:
 
 
 def _take_maker(results: Any) -> list[Any]:
-    provenance = results.get("provenance") if isinstance(results, dict) else None
+    # The replication's results give their version at the top.
+    provenance = results.get("provenance", results) if isinstance(results, dict) else None
     return [provenance.pop(key, None) for key in _MAKER] if isinstance(provenance, dict) else []
-
-
-def _differences(old: Any, new: Any, place: str) -> Iterator[str]:
-    """A key that only `new` has is no difference: a later release may add to the format."""
-    if isinstance(old, dict) and isinstance(new, dict):
-        for key, value in old.items():
-            inner = f"{place}.{key}" if place else key
-            yield from _differences(value, new[key], inner) if key in new else [f"{inner} was not rebuilt"]
-    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
-        for position, pair in enumerate(zip(old, new, strict=True)):
-            yield from _differences(*pair, f"{place}[{position}]")
-    elif old != new and not _close(old, new):
-        yield f"{place or 'the file'} was {_brief(old)}, and is now {_brief(new)}"
-
-
-def _close(old: Any, new: Any) -> bool:
-    numbers = type(old) in (int, float) and type(new) is float
-    return numbers and math.isclose(old, new, rel_tol=RELATIVE_TOLERANCE, abs_tol=ABSOLUTE_TOLERANCE)
-
-
-def _brief(value: Any) -> str:
-    text = json.dumps(value, ensure_ascii=False)
-    return text if len(text) <= 80 else f"{text[:80]}…"

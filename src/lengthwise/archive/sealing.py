@@ -6,9 +6,11 @@ import os
 import sys
 import tomllib
 import zipfile
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
@@ -22,6 +24,7 @@ from lengthwise.pipeline.discovery import portable
 from lengthwise.pipeline.files import CONFIG, DATA, REPORTS, replacing, to_json
 from lengthwise.pipeline.plan import Plan, make_plan, source_date_epoch
 from lengthwise.pipeline.receipts import RECEIPT, Receipt, abandoned, current, listed, state_sha256
+from lengthwise.settings import Attribution
 
 Contents = dict[str, Path | bytes]
 """By name in the archive. A name that ends in / is a folder."""
@@ -89,7 +92,7 @@ def archive(output: Path) -> list[str]:
         contents |= {(folder / name).as_posix(): folder / name for name in (*receipt.files, RECEIPT)}
     date = max(datetime.fromtimestamp(source_date_epoch() or epoch or 0, UTC), _EARLIEST_ZIP_DATE)
     with replacing(output) as partial:
-        seal(contents, partial, date)
+        seal(contents, partial, date, _attributions(plan))
         if make_plan(epoch).index != plan.index or _require_current(plan) != receipts:
             raise InputError(
                 "the project changed while it was being archived. Run `snakemake`, then try again."
@@ -97,7 +100,9 @@ def archive(output: Path) -> list[str]:
     return [job.label for job in plan.datasets if receipts[job.folder].problem]
 
 
-def seal(contents: Contents, output: Path, date: datetime) -> None:
+def seal(
+    contents: Contents, output: Path, date: datetime, attributions: Mapping[str, Attribution] | None = None
+) -> None:
     """Write the contents, their RO-Crate description and the manifest, as the same bytes every time."""
     checksums, sizes = {}, {}
     with zipfile.ZipFile(output, "w") as zipped:
@@ -123,8 +128,19 @@ def seal(contents: Contents, output: Path, date: datetime) -> None:
 
         for name in sorted(contents):
             add(name, contents[name])
-        add(CRATE, to_json(describe_crate(checksums, sizes, date)).encode())
+        add(CRATE, to_json(describe_crate(checksums, sizes, date, attributions or {})).encode())
         add(MANIFEST, format_manifest(checksums).encode())
+
+
+def _attributions(plan: Plan) -> dict[str, Attribution]:
+    """The study's, and those of the data files whose sidecars give others."""
+
+    def taken(settings: Mapping[str, Any]) -> Attribution:
+        return Attribution(**{key: settings[key] for key in Attribution.model_fields if key in settings})
+
+    study = taken(dict(plan.config))
+    own = {f"{DATA}/{job.file}": taken(job.settings) for job in plan.datasets}
+    return {"./": study} | {name: attribution for name, attribution in own.items() if attribution != study}
 
 
 def _require_current(plan: Plan) -> dict[Path, Receipt]:

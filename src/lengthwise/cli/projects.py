@@ -21,6 +21,7 @@ def register(command: Callable[[str, str], argparse.ArgumentParser]) -> None:
     sub = command("verify", "name any changed, missing or extra file in an archive")
     sub.add_argument("file", type=Path, metavar="FILE.zip")
     sub.add_argument("--rebuild", action="store_true", help="also make the reports again and compare them")
+    sub.add_argument("--details", action="store_true", help="list each difference from another release too")
     sub.set_defaults(command=verify)
 
 
@@ -42,9 +43,9 @@ def archive(output: Path) -> None:
     print(f"Wrote {output}. Keep its SHA-256 somewhere else, as proof:\n{sha256(output)}")
 
 
-def verify(file: Path, rebuild: bool) -> None:
+def verify(file: Path, rebuild: bool, details: bool) -> None:
     from lengthwise.archive import verify
-    from lengthwise.archive.comparison import ABSOLUTE_TOLERANCE, RELATIVE_TOLERANCE
+    from lengthwise.archive.differences import ABSOLUTE_TOLERANCE, LOOSE_TOLERANCE, RELATIVE_TOLERANCE
 
     count, faults = verify.check(file)
     _require_none(faults, f"{file} is not as it was sealed")
@@ -53,14 +54,23 @@ def verify(file: Path, rebuild: bool) -> None:
         return
     comparison = verify.rebuild(file)
     if comparison.other_product:
-        print("It was made by other code or other libraries than those installed.")
+        version = printable(str(comparison.version))
+        print(f"It was made by other code or other libraries than those installed (lengthwise {version}).")
+        if comparison.differences and not details:
+            print(*map(printable, comparison.summary), sep="\n", flush=True)
+            raise InputError(
+                f"the rebuilt reports differ from those in {file}, as summed up above. --details lists each "
+                "difference, and the archive's REBUILD.txt tells how to run its own release."
+            )
     _require_none(comparison.differences, f"the rebuilt reports differ from those in {file}")
     if comparison.equivalent:
         print(
-            f"Rebuilt: every number in the results is equal within {RELATIVE_TOLERANCE:g} relative "
-            f"or {ABSOLUTE_TOLERANCE:g} absolute. These files are not the same bytes:"
+            f"Rebuilt: every number in the results is equal within {RELATIVE_TOLERANCE:g} relative or "
+            f"{ABSOLUTE_TOLERANCE:g} absolute ({LOOSE_TOLERANCE:g} for standard errors and the sampler's "
+            f"diagnostics). Files that are not the same bytes: {len(comparison.equivalent)}."
         )
-        print(*(f"  reports/{printable(name)}" for name in sorted(comparison.equivalent)), sep="\n")
+        if details or not comparison.other_product:
+            print(*(f"  reports/{printable(name)}" for name in sorted(comparison.equivalent)), sep="\n")
     else:
         print(f"Rebuilt: all {len(comparison.identical)} report files are identical, byte for byte.")
 

@@ -102,7 +102,7 @@ def _attempt(work: Callable[[], None], folder: Path, arguments: argparse.Namespa
 def _tidy(job: ReportJob) -> None:
     """Once a report is published, remove the work of earlier keys, and let failed stages run again."""
     for folder in job.stage_folders:
-        keep_only(folder.parent, {folder.name})
+        keep_only(folder.parent, {folder.name}, among=r"[0-9a-f]+(-.*)?")
     Failure.clear(job.stage_folders)
 
 

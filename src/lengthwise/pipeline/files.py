@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import shutil
 from collections.abc import Container, Iterator
 from contextlib import contextmanager
@@ -41,10 +42,10 @@ def write(path: Path, text: str) -> None:
             partial.write_bytes(data)
 
 
-def keep_only(folder: Path, names: Container[str]) -> None:
-    """Remove the subfolders of `folder` that have other names."""
+def keep_only(folder: Path, names: Container[str], among: str = ".*") -> None:
+    """Remove the subfolders of `folder` that have other names, of those that match the pattern `among`."""
     for path in folder.glob("*"):
-        if path.is_dir() and path.name not in names:
+        if path.is_dir() and path.name not in names and re.fullmatch(among, path.name):
             shutil.rmtree(path)
 
 

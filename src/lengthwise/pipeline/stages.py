@@ -57,9 +57,13 @@ def fit(job: DatasetJob, sample: Path, output: Path) -> None:
     _store(fits.run(*_inputs(job, sample)), output)
 
 
-def goodness_of_fit(job: DatasetJob, sample: Path, fits: Path, output: Path, threads: int) -> None:
+def goodness_of_fit(
+    job: DatasetJob, sample: Path, fits: Path, output: Path, tables: Path, threads: int
+) -> None:
+    """`tables` is for files with a row for each unit, which are too long for results.json."""
     from lengthwise.analysis import goodness
 
+    tables.mkdir(exist_ok=True)
     _store(goodness.run(*_inputs(job, sample), _fits(fits), threads=threads), output)
 
 
@@ -124,13 +128,14 @@ def simulate_papers(job: ReplicationJob, output: Path) -> None:
     _store(run(), output)
 
 
-def report(job: DatasetJob, results: Path, figures: Path) -> None:
+def report(job: DatasetJob, results: Path, figures: Path, tables: Path) -> None:
     from lengthwise.report import dataset
     from lengthwise.results import Results
 
     stored = Results.model_validate_json(results.read_bytes())
     with _publishing(job, stored.data.sha256) as draft:
-        shutil.copytree(figures, draft / "figures", ignore=shutil.ignore_patterns(".*"))
+        for folder in (figures, tables):
+            shutil.copytree(folder, draft / folder.name, ignore=shutil.ignore_patterns(".*"))
         shutil.copyfile(results, draft / "results.json")
         dataset.write(stored, draft)
 

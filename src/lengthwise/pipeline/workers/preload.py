@@ -5,20 +5,33 @@ from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from importlib import import_module
+from typing import Any
 
 from lengthwise.pipeline import stages
+
+_IMPORTED_LATER = {"ingest": ("lengthwise.ingest.reader",)}
 
 
 @cache
 def prepare(stage: str) -> None:
-    """Import what this function of stages.py imports. An error is left for the job to meet and report."""
-    for module in _imports(stage):
+    """For this function of stages.py. An error is left for the job to meet and report."""
+    for module in (*_imports(stage), *_IMPORTED_LATER.get(stage, ())):
         with suppress(Exception):
             import_module(module)
+    with suppress(Exception):
+        from lengthwise.results.base import Record
+
+        _build_validators(Record)
+
+
+def _build_validators(record: Any) -> None:
+    for kind in record.__subclasses__():
+        kind.model_rebuild()
+        _build_validators(kind)
 
 
 def _imports(stage: str) -> Iterable[str]:
-    """Read from the function, so that there is no list to keep. Those that are no module fail to import."""
+    """Read from the function's code, so a new stage needs no entry here. Some of the names are no module."""
     for instruction in dis.get_instructions(getattr(stages, stage)):
         if instruction.opname == "IMPORT_NAME":
             yield (package := instruction.argval)

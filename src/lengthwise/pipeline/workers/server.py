@@ -45,11 +45,9 @@ def start() -> None:
         os.environ[ADDRESS] = address
 
 
-def _serve(listener: socket.socket) -> None:
+def serve(listener: socket.socket, main: Callable[[list[str]], int], prepare: Callable[[str], None]) -> None:
+    """For each client, call `prepare` with its first argument, and then `main` with all in a new process."""
     gc.disable()
-    from lengthwise.pipeline import __main__
-    from lengthwise.pipeline.workers import preload
-
     # Each job's connection and process id, by the end of a pipe that closes when the job ends.
     running: dict[int, tuple[socket.socket, int]] = {}
     poll = select.poll()
@@ -79,7 +77,7 @@ def _serve(listener: socket.socket) -> None:
                 streams = socket.recv_fds(connection, 1, 3)[1]
                 with connection.makefile("rb") as file:
                     request = marshal.load(file)
-                preload.prepare(request[0][0])
+                prepare(request[0][0])
                 connection.sendall(STARTED)
             except (OSError, EOFError):
                 connection.close()
@@ -88,7 +86,7 @@ def _serve(listener: socket.socket) -> None:
             if (process := os.fork()) == 0:
                 for other in (listener, connection, *(each for each, _ in running.values())):
                     other.close()
-                _run(__main__.main, streams, *request)
+                _run(main, streams, *request)
             for descriptor in (*streams, alive):
                 os.close(descriptor)
             running[ended] = connection, process
@@ -127,5 +125,8 @@ def _run(
 
 
 if __name__ == "__main__":
-    _serve(socket.socket(fileno=int(sys.argv[1])))
+    from lengthwise.pipeline.__main__ import main
+    from lengthwise.pipeline.workers.preload import prepare
+
+    serve(socket.socket(fileno=int(sys.argv[1])), main, prepare)
     os._exit(0)  # there is nothing to clean up, and unloading the libraries takes time
