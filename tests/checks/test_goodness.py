@@ -5,7 +5,7 @@ from scipy import integrate, stats
 from lengthwise import Sample, distribution, fit, goodness_of_fit, nonparametric
 from lengthwise.estimation import rounding
 from lengthwise.estimation.mle.search import refit, solve
-from lengthwise.models import FAMILIES
+from lengthwise.models import PLAIN_MODELS
 from lengthwise.simulation.study import study_of
 
 
@@ -57,7 +57,7 @@ def test_order_counts_and_unit_do_not_change_a_test(observed):
 
 
 @pytest.mark.parametrize("kind", ["complete", "everything"])
-@pytest.mark.parametrize("model", FAMILIES)
+@pytest.mark.parametrize("model", PLAIN_MODELS)
 def test_replicates_are_fitted_as_well_as_the_data(observed, model, kind):
     fitted = fit(observed(kind, 60), model)
     batch = next(study_of(fitted.sample, 0).replicates(fitted.distribution, 8, "test"))

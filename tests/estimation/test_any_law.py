@@ -12,7 +12,7 @@ from lengthwise.estimation.likelihood import derivatives, loglik, unit_logliks, 
 from lengthwise.estimation.mle.search import solve
 from lengthwise.laws import Law
 from lengthwise.laws.special import log1mexp
-from lengthwise.models import FAMILIES
+from lengthwise.models import PLAIN_MODELS
 from lengthwise.models.family import Axis, Family
 
 
@@ -73,7 +73,7 @@ def test_each_row_has_its_own_term_with_its_entry(observed):
 
 
 @pytest.mark.parametrize(
-    ("model", "sampling"), [*((name, "unknown") for name in FAMILIES), ("gamma", "prevalent-cohort")]
+    ("model", "sampling"), [*((name, "unknown") for name in PLAIN_MODELS), ("gamma", "prevalent-cohort")]
 )
 def test_the_rows_scores_add_up_to_the_gradient(observed, model, sampling):
     fitted = fit(observed("truncated", 60), model, sampling=sampling)

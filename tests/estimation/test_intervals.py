@@ -8,7 +8,7 @@ from scipy import integrate, optimize, special, stats
 
 from lengthwise import NoEstimateError, Sample, distribution, fit
 from lengthwise.estimation.intervals.targets import Scale, Target, quantile_target, reliability_target
-from lengthwise.models import FAMILIES
+from lengthwise.models import FAMILIES, PLAIN_MODELS
 
 
 def limits(interval):
@@ -88,7 +88,7 @@ def profile_drop(fitted, sample, measure, value):
     )
 
 
-@pytest.mark.parametrize("model", [name for name in FAMILIES if name != "exponential"])
+@pytest.mark.parametrize("model", [name for name in PLAIN_MODELS if name != "exponential"])
 def test_with_many_events_the_limits_are_the_plain_profiles(observed, model):
     sample = observed("right", 2500 if FAMILIES[model].size == 2 else 300)
     fitted = fit(sample, model)
@@ -102,7 +102,7 @@ def test_with_many_events_the_limits_are_the_plain_profiles(observed, model):
         assert np.sqrt(drops) == pytest.approx([1.96, 1.96], abs=0.06)
 
 
-@pytest.mark.parametrize("model", FAMILIES)
+@pytest.mark.parametrize("model", PLAIN_MODELS)
 def test_reliability_and_quantile_intervals_are_one_band(observed, model):
     fitted = fit(observed("mixed", 40), model)
     median = fitted.quantile(0.5)
@@ -122,7 +122,7 @@ def test_the_delta_method_matches_the_weibulls_closed_form(observed):
     assert fitted.covariance(expected=True)[0, 0] == pytest.approx(6 * b * b / np.pi**2 / 40)
 
 
-@pytest.mark.parametrize("model", FAMILIES)
+@pytest.mark.parametrize("model", PLAIN_MODELS)
 def test_a_few_failures_among_thousands_keep_intervals_in_range(model):
     fitted = fit(Sample.right_censored([11, 30, 41, 58, 70], [1, 1, 1, 1, 0], [1, 1, 1, 1, 3000]), model)
     *lives, near, far = fitted.intervals(

@@ -10,7 +10,7 @@ from scipy import special
 
 from lengthwise.analysis import describe, fits
 from lengthwise.analysis.risk import risk
-from lengthwise.analysis.selection import ModelSelection, regular, select
+from lengthwise.analysis.selection import ModelSelection, select
 from lengthwise.errors import NoEstimateError
 from lengthwise.estimation.fit import Fit, Interval
 from lengthwise.estimation.intervals.targets import MEAN, Target, quantile_target, reliability_target
@@ -59,7 +59,7 @@ def contenders(selection: ModelSelection) -> list[Fit]:
     be close, since it contains some of them, and where the data are few its interval says nothing.
     """
     chosen = selection.fits[selection.best or ""]
-    usable = sorted((fit for fit in selection.fits.values() if regular(fit)), key=lambda fit: fit.aic)
+    usable = selection.usable
     best_of_two = min((fit.aic for fit in usable if _parameters(fit) == 2), default=np.inf)
     others = [
         fit for fit in usable if _parameters(fit) == 2 or (_parameters(fit) > 2 and fit.aic < best_of_two)

@@ -21,6 +21,8 @@ def _row(found: Fit | str) -> dict[str, object]:
 def compare(x: Times, *, sampling: str = "unknown") -> pd.DataFrame:
     """A row for each model, lowest AIC first, with its criteria, lives and parameters. No fit is tested.
 
+    AIC flatters a threshold, a limited population and a mixture: `headline` tests whether the data show one.
+
     Args:
         x: The times, or a Sample.
         sampling: The design, as in a sidecar. With a biased one, the models and lives are the population's.

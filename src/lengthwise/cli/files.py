@@ -71,6 +71,8 @@ def fit(file: Path, as_json: bool) -> None:
 
 def _ranking(models: dict[str, Model]) -> list[str]:
     """A table of the fits, best first, and then a line for each that has a reason to give."""
+    from lengthwise.models import FAMILIES
+
     ranked = sorted(models.items(), key=lambda item: (item[1].aic is None, item[1].aic or 0))
     rows = [("model", "AIC", "parameters", "B10", "median", "mean")]
     lives = []
@@ -83,6 +85,8 @@ def _ranking(models: dict[str, Model]) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     table = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows] if lives else []
     table += ["* Extrapolated far beyond the data."] if any(life.extrapolated for life in lives) else []
+    if lives and FAMILIES[ranked[0][0]].extension:
+        table.append(f"AIC flatters {ranked[0][0]}: only the full report tests whether the data show it.")
     return table + [f"{name} ({model.status}): {model.reason}" for name, model in ranked if model.reason]
 
 

@@ -14,6 +14,7 @@ from lengthwise.models import (
     weibull,
     weighted_weibull,
 )
+from lengthwise.models.extended import limited_weibull, threshold_weibull, weibull_mixture
 from lengthwise.models.family import Family
 
 __all__ = ["FAMILIES", "PAPER_MODELS", "PARENTS", "PLAIN_MODELS", "Family", "distribution", "family_named"]
@@ -31,6 +32,9 @@ FAMILIES = {
         gamma.GAMMA,
         generalized_gamma.GENERALIZED_GAMMA,
         log_logistic.LOG_LOGISTIC,
+        limited_weibull.LIMITED_WEIBULL,
+        threshold_weibull.THRESHOLD_WEIBULL,
+        weibull_mixture.WEIBULL_MIXTURE,
     )
 }
 """In the order of results and tables."""

@@ -9,6 +9,7 @@ from lengthwise.models import FAMILIES
 from lengthwise.models.weibull import WEIBULL
 from lengthwise.results import Analysis
 from lengthwise.results.base import Life
+from lengthwise.results.evidence import Evidence
 from lengthwise.results.headline import Headline
 from lengthwise.results.models import Fitted, Model, Population, fits_as_well
 
@@ -42,11 +43,16 @@ class Ranking(Generic[F]):
     best: str | None
     level: float
 
+    def unshown(self, name: str) -> Evidence | None:
+        """For an extension of the Weibull that the data do not show. It has no rank."""
+        found = fit.evidence if isinstance(fit := self.fits[name], Model) else None
+        return found if found and found.verdict != "shown" else None
+
     @cached_property
     def aic(self) -> dict[str, float]:
-        """Of the models that were fitted, lowest first."""
+        """Of the models that were fitted and have a rank, lowest first."""
         fitted = [(name, fit.aic) for name, fit in self.fits.items() if fit.aic is not None]
-        return dict(sorted(fitted, key=lambda item: item[1]))
+        return dict(sorted((item for item in fitted if not self.unshown(item[0])), key=lambda item: item[1]))
 
     @property
     def ranked(self) -> list[str]:

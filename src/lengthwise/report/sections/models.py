@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from lengthwise.report.document import Block, Cell, DataTable, Paragraph
+from lengthwise.report.extensions import evidence_table
 from lengthwise.report.ranking import Ranking, label, of_sample
 from lengthwise.report.sections import Drawn, left_out, panels, wide, with_intervals
 from lengthwise.report.sections.headline import headline_table
@@ -86,6 +87,7 @@ def comparison(results: Results) -> list[Block]:
         *([Paragraph(text)] if ranking.aic else []),
         _ranking(results),
         *goodness_of_fit(ranking, "goodness-of-fit"),
+        *evidence_table(results),
         *left_out(results, "models"),
     ]
 

@@ -7,11 +7,11 @@ from collections.abc import Callable
 
 from lengthwise.report.document import Block, Callout, Facts, Strong, Text
 from lengthwise.report.sections import Drawn, wide
-from lengthwise.report.summary import groups, lives, model, sample
+from lengthwise.report.summary import extensions, groups, lives, model, sample
 from lengthwise.report.summary.lead import Lead
 from lengthwise.results import Results
 
-LEADS: tuple[Callable[[Results], Lead | None], ...] = (groups.lead, lives.lead)
+LEADS: tuple[Callable[[Results], Lead | None], ...] = (groups.lead, extensions.lead, lives.lead)
 """The first that gives a Lead opens the page. The last always gives one."""
 SENTENCES: dict[str, Callable[[Results], str]] = {
     "Data": sample.data,

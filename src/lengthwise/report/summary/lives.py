@@ -87,26 +87,33 @@ def _small_print(results: Results) -> list[str]:
     return notes
 
 
-def _figures(results: Results) -> list[Block]:
+def cards(results: Results, count: int = CARDS) -> list[Card]:
+    """The lives that the data reach, and reliability to make up the count."""
     answer = headline(results)
-    if answer.reason == "few-events":
-        return _lower_bounds(results)
     titles = _POPULATION if results.population else _TITLES
-    cards = [
+    found = [
         card(results, titles[name], e, digits.amount, *_beside(results, name, e))
         for name, e in cells.lives(answer.life).items()
         if reached(e)
     ]
     style = cells.reliability_digits(answer)
-    cards += [
-        card(results, _reliability_title(results, r), r, style) for r in _ages(results, CARDS - len(cards))
+    found += [
+        card(results, _reliability_title(results, r), r, style) for r in _ages(results, count - len(found))
     ]
-    if not cards and answer.model is None:
+    return found
+
+
+def _figures(results: Results) -> list[Block]:
+    answer = headline(results)
+    if answer.reason == "few-events":
+        return _lower_bounds(results)
+    shown = cards(results)
+    if not shown and answer.model is None:
         return []
     notes = _small_print(results)
     if results.population and results.data.exact < results.data.n and answer.model:
         notes.append(findings.likelihood(results))  # with censoring, the designs' corrections differ
-    return [*[Cards(cards)] * bool(cards), *[Paragraph(" ".join(notes), small=True)] * bool(notes)]
+    return [*[Cards(shown)] * bool(shown), *[Paragraph(" ".join(notes), small=True)] * bool(notes)]
 
 
 def lead(results: Results) -> Lead:

@@ -18,6 +18,12 @@ _OPEN_ABOVE = 1000
 """An upper limit beyond this multiple of the estimate is shown as open."""
 _FARTHEST = 10
 """Page one and the index quote no extrapolation beyond this multiple of the longest time."""
+VERDICTS: dict[str, tuple[str, Tone]] = {
+    "shown": ("shown", "good"),
+    "possible": ("possible, not shown", "plain"),
+    "no-sign": ("no sign of it", "muted"),
+}
+"""On an extension of the Weibull."""
 EXTRAPOLATED = "† Extrapolation: the data do not reach this figure, so no model can be checked there."
 
 
@@ -84,7 +90,7 @@ def reliability_digits(headline: Headline) -> Digits:
 def life_cells(life: Life | None, parametric: bool = True) -> list[Cell]:
     if life is None:
         return [Cell(MISSING)] * len(LIVES)
-    return [estimate(e, missing=no_life(name, parametric)) for name, e in lives(life).items()]
+    return [estimate(e, missing=no_life(name, e, parametric)) for name, e in lives(life).items()]
 
 
 def far_past_the_data(e: Estimate, data: Counts) -> bool:
@@ -99,16 +105,16 @@ def headline_cells(headline: Headline, data: Counts) -> list[Cell]:
         if too_few or far_past_the_data(e, data) or (name == "Mean" and (e.extrapolated or not e.estimate)):
             return Cell("not known", "", tone="muted")
         tone: Tone = "muted" if e.extrapolated or e.estimate is None else "plain"
-        return replace(estimate(e, missing=no_life(name, headline.model is not None)), tone=tone)
+        return replace(estimate(e, missing=no_life(name, e, headline.model is not None)), tone=tone)
 
     return [cell(name, e) for name, e in lives(headline.life).items()]
 
 
-def no_life(name: str, parametric: bool) -> str:
+def no_life(name: str, e: Estimate, parametric: bool) -> str:
     """What a null B10, median or mean means."""
     if name == "Mean":
         return "not finite" if parametric else "not known"
-    return "out of range" if parametric else "not reached"
+    return ("out of range" if e.extrapolated else "never") if parametric else "not reached"
 
 
 def value(x: float | None, show: Format = number) -> Cell:
@@ -153,6 +159,8 @@ def judgement(ranking: Ranking[Fitted], name: str) -> tuple[str, Tone]:
     status = ranking.fits[name].status
     if status == "no-fit":
         return "no fit", "muted"
+    if (found := ranking.unshown(name)) and not ranking.rejected(name):
+        return VERDICTS[found.verdict]
     if ranking.rejected(name):
         return "rejected", "bad"
     if name != ranking.best and status == "boundary":
