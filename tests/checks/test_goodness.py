@@ -13,6 +13,21 @@ def statistics(result):
     return [result.ks.statistic, result.cvm.statistic, result.ad.statistic]
 
 
+@pytest.mark.parametrize(
+    ("model", "peer"), [("weibull", stats.weibull_min), ("inverse-weibull", stats.invweibull)]
+)
+@pytest.mark.parametrize("outlier", [50, 1e-9, 1e9])
+def test_the_weibulls_own_formulas_match_scipy(observed, model, peer, outlier):
+    x = np.r_[observed("complete", 300).lower, outlier]
+    fitted = fit(x, model)
+    known = {"c": fitted.parameters["shape"], "loc": 0, "scale": fitted.parameters["scale"]}
+    expected = [
+        stats.goodness_of_fit(peer, x, known_params=known, statistic=name, n_mc_samples=1).statistic
+        for name in ("ks", "cvm", "ad")
+    ]
+    assert statistics(goodness_of_fit(fitted, 1)) == pytest.approx(expected)
+
+
 def test_statistics_and_p_values_match_scipy(observed):
     x = observed("complete", 30).lower
     ours = goodness_of_fit(fit(x, "lognormal"))
@@ -115,6 +130,20 @@ def test_events_rounded_to_the_end_of_the_study_are_not_a_cliff():
     result = goodness_of_fit(fit(sample), 99)
     assert result.ks.statistic < 0.03
     assert result.ad.p > 0.05
+
+
+@pytest.mark.parametrize("declared", [False, True])
+def test_censoring_within_cells_of_rounding_is_no_departure_from_the_model(declared):
+    rng = np.random.default_rng(0)
+    lives, ends = 4 * rng.weibull(1.5, 200_000), 5 * rng.weibull(1.5, 200_000)
+    times, event = np.maximum(np.round(np.minimum(lives, ends)), 1), lives < ends
+    lower, upper = ((times - 0.5) * (times > 1), times + 0.5) if declared else (times, times)
+    sample = Sample(np.where(event, lower, times), np.where(event, upper, np.inf)).collapsed()
+    fitted, study = fit(sample), study_of(sample, 0)
+    # Half a cell's events are 0.09 of the sample. The likelihood is only approximate in cells so coarse.
+    assert goodness_of_fit(fitted, 19).ks.statistic < 0.02
+    batch = next(study.replicates(fitted.family.law(study.solution(fitted).theta), 50, "test"))
+    assert batch.units("right").mean() / study.units == pytest.approx(1 - event.mean(), abs=0.015)
 
 
 def test_a_few_chance_ties_are_not_rounding():

@@ -13,11 +13,44 @@ def test_log_rank_matches_scipy_with_ties_and_counts(observed):
         *(stats.CensoredData.right_censored(t, s.right) for t, s in zip(times, (a, b), strict=True))
     )
     ours = log_rank(
-        [Sample.right_censored(t, s.exact).collapsed() for t, s in zip(times, (a, b), strict=True)]
+        [Sample.right_censored(t, s.exact).collapsed() for t, s in zip(times, (a, b), strict=True)], 0
     )
     assert (ours.statistic, ours.p, ours.degrees_of_freedom) == pytest.approx(
         (peer.statistic**2, peer.pvalue, 1)
     )
+
+
+def test_small_groups_get_the_exact_permutation_p_value():
+    time, event = np.array([2.0, 3, 3, 5, 4, 7, 8, 9, 12]), np.array([1, 1, 1, 1, 0, 1, 1, 0, 1])
+
+    def squared(first, second):
+        data = (stats.CensoredData.right_censored(time[i], 1 - event[i]) for i in (first, second))
+        return stats.logrank(*data).statistic ** 2
+
+    exact = stats.permutation_test((np.arange(4), np.arange(4, 9)), squared, alternative="greater").pvalue
+    groups = [Sample.right_censored(time[i], event[i]).collapsed() for i in (slice(4), slice(4, 9))]
+    test = log_rank(groups, 19_999)
+    assert test.p == pytest.approx(exact, abs=0.003)  # three standard errors
+    assert test.p > 1.5 * stats.chi2.sf(test.statistic, 1)
+
+
+@pytest.mark.parametrize("kind", ["truncated", "grid"])
+def test_permutations_of_larger_groups_are_nearly_chi_square(observed, kind):
+    test = log_rank([observed(kind, 45, seed) for seed in range(3)], 1999)
+    assert (test.replicates, test.p) == (1999, pytest.approx(stats.chi2.sf(test.statistic, 2), abs=0.05))
+
+
+def test_a_few_events_among_millions_are_permuted_as_a_binomial():
+    groups = [Sample.right_censored([5, 9], [1, 0], [events, 10**7]) for events in (2, 8)]
+    assert log_rank(groups, 9999).p == pytest.approx(stats.binomtest(2, 10).pvalue, abs=0.01)
+
+
+def test_the_simulated_ratio_of_exponentials_follows_the_f_law():
+    groups = [Sample([1, 2, 3]), Sample([5, 9, 16])]  # the ratio of their means is F with 6 and 6
+    test = likelihood_ratio(
+        [fit(g, "exponential") for g in groups], fit(pooled(groups), "exponential"), 19_999
+    )
+    assert test.p == pytest.approx(2 * stats.f.sf(5, 6, 6), abs=0.006)
 
 
 def test_narrow_intervals_give_nearly_the_log_rank_of_exact_times():
@@ -30,7 +63,9 @@ def test_narrow_intervals_give_nearly_the_log_rank_of_exact_times():
 
 @pytest.mark.parametrize("kind", ["truncated", "grid"])
 def test_equal_groups_give_a_chi_square(observed, kind):
-    values = [log_rank([observed(kind, 40, 3 * seed + g) for g in range(3)]).statistic for seed in range(60)]
+    values = [
+        log_rank([observed(kind, 40, 3 * seed + g) for g in range(3)], 0).statistic for seed in range(60)
+    ]
     assert stats.kstest(values, stats.chi2(2).cdf).pvalue > 0.01
 
 

@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
+from in_process import analyse
 from scipy import optimize, stats
 
 from lengthwise import (
+    InputError,
     NoEstimateError,
     Sample,
     distribution,
@@ -12,7 +14,11 @@ from lengthwise import (
     known_parent_test,
     length_bias_test,
 )
-from lengthwise.checks.length_bias import verdict
+from lengthwise.batch import Block
+from lengthwise.checks import exponent
+from lengthwise.models import FAMILIES
+from lengthwise.results.checks import verdict
+from lengthwise.settings import Settings
 from lengthwise.simulation import study
 
 
@@ -93,6 +99,50 @@ def test_the_exponent_matches_a_profile_of_scipys_generalised_gamma(parent, sign
     )
     for c, test in result.tests.items():
         assert test.p == pytest.approx(stats.chi2.sf(2 * (-top.fun - peak(int(c))), 1), abs=1e-3)
+
+
+@pytest.mark.parametrize("parent", ["weibull", "inverse-weibull"])
+def test_the_exponents_replicates_are_fitted_as_well_as_the_data(parent):
+    x = np.random.default_rng(3).lognormal(0, 0.5, (12, 15)) ** FAMILIES[parent].sign + 0.3
+    searched = [exponent.ExponentProfile(Sample(row), FAMILIES[parent], 0).free.loglik for row in x]
+    assert exponent._complete_maxima(FAMILIES[parent].sign, Block(np.log(x))) == pytest.approx(
+        searched, abs=0.06
+    )
+
+
+def test_the_exponents_null_law_in_a_small_sample_matches_a_scalar_simulation():
+    rng = np.random.default_rng(0)
+    profiles = [exponent.ExponentProfile(Sample(x), FAMILIES["weibull"], 0) for x in rng.weibull(2, (60, 15))]
+    statistics = [each.statistic(each.at(0)) for each in profiles]
+    null = profiles[0].simulated(0, profiles[0].at(0), 3999)
+    assert stats.ks_2samp(null, statistics).pvalue > 0.01
+    assert np.mean(null > 3.841) > 0.08  # chi-square would reject far too often
+
+
+@pytest.mark.parametrize("kind", ["complete", "right"])
+def test_the_exponents_interval_agrees_with_its_tests(observed, kind):
+    sample = observed(kind, 20)
+    p = exponent_test(sample, replicates=39).tests["2"].p
+    for confidence, held in ((1 - p + 0.01, True), (1 - p - 0.01, False)):
+        result = exponent_test(sample, confidence=confidence, replicates=39)
+        assert (result.replicates, result.c.lower <= 2 <= result.c.upper) == (39, held)
+
+
+def test_too_few_replicates_to_reject_are_refused():
+    with pytest.raises(InputError, match="Use 20 or more"):
+        length_bias_test([1, 2, 4], replicates=19)
+    with pytest.raises(InputError, match="Use 100 or more"):
+        known_parent_test([1, 2, 4], shape=1, scale=1, replicates=99, significance=0.01)
+    assert known_parent_test([50, 60, 70], shape=1, scale=1, replicates=20).p == 1 / 21
+
+
+@pytest.mark.parametrize("models", [("weibull", "length-biased-weibull"), ("gamma",)])
+def test_the_report_has_the_functions_verdict_whichever_models_it_fits(models):
+    x = ideal("lognormal", 500, shape=1, scale=1)
+    stored = analyse(Sample(x), Settings(models=models, replicates=39))[0].length_bias["weibull"]
+    direct = length_bias_test(x, replicates=39)
+    assert stored.verdict == direct.verdict == "neither-fits"
+    assert stored.model_dump(exclude={"reason"}).items() <= vars(direct).items()
 
 
 def test_an_exponent_with_no_peak_is_not_given():

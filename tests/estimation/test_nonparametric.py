@@ -3,6 +3,7 @@ import pytest
 from scipy import optimize, special, stats
 
 from lengthwise import NoEstimateError, Sample, nonparametric
+from lengthwise.analysis.drawing import steps
 
 
 def test_complete_data_give_the_exact_binomial_band_and_order_statistics(observed):
@@ -87,6 +88,69 @@ def test_nothing_is_claimed_beyond_the_data():
         [curve.reliability(21).estimate, curve.quantile(0.5).estimate, curve.mean().estimate]
     ).all()
     assert curve.quantile(0.5).lower == 20
+
+
+@pytest.mark.parametrize("failure", [(50, 50), (40, 60)], ids=["exact", "inspected"])
+def test_a_failure_does_not_raise_the_limit_for_the_last_few_units(failure):
+    none = nonparametric(Sample.right_censored([100, 5000], [0, 0], [1000, 3]))
+    one = nonparametric(Sample([failure[0], 100, 5000], [failure[1], np.inf, np.inf], [1, 1000, 3]))
+    # With no failure among k units, the lower limit is 0.025^(1/k).
+    assert [none.reliability(t).lower for t in (100, 101, 5000)] == pytest.approx(
+        0.025 ** (1 / np.r_[1003, 3, 3])
+    )
+    assert 0.29 < one.reliability(5000).lower < none.reliability(5000).lower
+    assert one.reliability(100).lower > 0.99
+    assert one.quantile(0.1).lower == none.quantile(0.1).lower == 100
+    assert one.band[0][-1] == one.reliability(5000).lower
+    drawn = steps(one)
+    for t in (70, 101, 4000):
+        assert drawn.lower[np.searchsorted(drawn.time, t) - 1] == one.reliability(t).lower
+
+
+def test_the_kaplan_meier_limits_are_near_the_quantiles_of_a_product_of_betas():
+    # 2 of 20 fail at age 1, then 1 of 10 at age 3, and 4 are still watched at age 5.
+    curve = nonparametric(Sample.right_censored([1, 2, 3, 4, 6], [1, 0, 1, 0, 0], [2, 8, 1, 5, 4]))
+    draws = np.random.default_rng(0).beta([19, 10, 4], [2, 1, 1], (200_000, 3))
+    expected = np.quantile(draws.prod(axis=1), 0.025), np.quantile(draws[:, :2].prod(axis=1), 0.975)
+    assert (curve.reliability(5).lower, curve.reliability(5).upper) == pytest.approx(expected, abs=0.01)
+
+
+def test_the_band_of_a_large_sample_is_still_binomial():
+    found = nonparametric(np.arange(1.0, 20_001)).reliability(1000)
+    assert [found.lower, found.upper] == pytest.approx(
+        stats.binomtest(19_000, 20_000).proportion_ci(), abs=1e-6
+    )
+
+
+def test_many_late_entrants_do_not_vouch_for_the_ages_before_they_came():
+    curve = nonparametric(Sample.right_censored([11, 11], [0, 0], [2, 1000], entry=[0, 10]))
+    assert curve.reliability(11).lower == pytest.approx(0.025 ** (1 / 2), abs=0.04)
+
+
+def test_one_unit_found_failed_bounds_reliability_as_one_unit_does():
+    curve = nonparametric(Sample([5, 0, 0], [np.inf, 6, 20], [4, 1, 30]))
+    assert (curve.reliability(6).upper, curve.reliability(5).lower) == pytest.approx(
+        (0.975, 0.025 ** (1 / 4))
+    )
+
+
+@pytest.mark.parametrize("kind", ["right", "truncated", "current", "everything"])
+def test_the_limits_of_a_life_are_where_the_band_crosses_its_share(observed, kind):
+    curve = nonparametric(observed(kind, 60))
+    median = curve.quantile(0.5)
+    assert (
+        curve.reliability(median.lower * 0.9999).lower > 0.5 >= curve.reliability(median.lower * 1.0001).lower
+    )
+    assert curve.reliability(median.upper * 0.9999).upper > 0.5 >= curve.reliability(median.upper).upper
+
+
+def test_a_populations_limits_allow_for_short_lives_that_were_missed():
+    # Length-biased samples of a standard exponential, of which 10% is over by age 0.105.
+    curves = [
+        nonparametric(x, sampling="length-biased") for x in np.random.default_rng(0).gamma(2, size=(300, 40))
+    ]
+    assert np.mean([curve.reliability(0.105).lower > 0.9 for curve in curves]) <= 0.04
+    assert np.mean([curve.mean().lower > 1 for curve in curves]) <= 0.04
 
 
 def test_no_failures_still_bound_the_reliability():

@@ -57,7 +57,12 @@ def assemble(
         update=dict(overall)
         | {
             "models": models,
-            "length_bias": bias.length_bias,
+            "length_bias": {
+                parent: test.with_verdict(
+                    parent, goodness.overall.models | bias.goodness, header.significance
+                )
+                for parent, test in bias.length_bias.items()
+            },
             "exponent": bias.exponent,
             "known_parent": bias.known_parent,
             "known_shape_bayes": bayes.known_shape,

@@ -1,16 +1,19 @@
 """The length-bias stage."""
 
+from contextlib import suppress
+
 import numpy as np
 
 from lengthwise.analysis.drawing import histogram
 from lengthwise.analysis.fits import restore
 from lengthwise.checks.exponent import exponent_test
+from lengthwise.checks.goodness import goodness_of_fit
 from lengthwise.checks.known_parent import known_parent_test
-from lengthwise.checks.length_bias import TESTED_PARENTS, compare
+from lengthwise.checks.length_bias import TESTED_PARENTS, bias_ratio
 from lengthwise.errors import NoEstimateError
 from lengthwise.estimation.fit import fit
 from lengthwise.results.base import Estimate
-from lengthwise.results.checks import Exponent, KnownParent, LengthBias
+from lengthwise.results.checks import Exponent, LengthBias
 from lengthwise.results.plots import Histogram, Null
 from lengthwise.results.stages import BiasStage, FitStage
 from lengthwise.sample import Array, Sample
@@ -23,16 +26,22 @@ def _null(values: Array) -> Histogram:
 
 
 def run(sample: Sample, settings: AnalysisSettings, fits: FitStage) -> BiasStage:
+    """The verdicts need the goodness stage's tests too, so they are left to `assemble`."""
     fitted, sample = restore(sample, settings, fits), sample.collapsed()
-    tests, exponents, nulls, omitted, known = {}, {}, {}, {}, None
+    tests, exponents, nulls, omitted, known, goodness = {}, {}, {}, {}, None, {}
+    replicates, seed = settings.replicates, settings.seed
     for parent in TESTED_PARENTS:
         try:
             plain, biased = (
                 fitted.get(name) or fit(sample, name) for name in (parent, f"length-biased-{parent}")
             )
-            test = compare(plain, biased, settings.replicates, settings.seed, settings.significance)
-            tests[parent] = LengthBias.model_validate(test)
-            nulls[parent] = Null(unbiased=_null(test.under_unbiased), biased=_null(test.under_biased))
+            ratio = bias_ratio(plain, biased, replicates, seed, settings.significance)
+            tests[parent] = LengthBias.model_validate(vars(ratio) | {"verdict": "inconclusive"})
+            nulls[parent] = Null(unbiased=_null(ratio.under_unbiased), biased=_null(ratio.under_biased))
+            for each in (plain, biased):
+                if each.model not in fitted:
+                    with suppress(NoEstimateError):
+                        goodness[each.model] = goodness_of_fit(each, replicates, seed)
         except NoEstimateError as error:
             reason = f"The test needs a fit of both models. {error}"
             tests[parent] = LengthBias(
@@ -45,22 +54,29 @@ def run(sample: Sample, settings: AnalysisSettings, fits: FitStage) -> BiasStage
             )
         try:
             exponents[parent] = Exponent.model_validate(
-                exponent_test(sample, parent, confidence=settings.confidence)
+                exponent_test(
+                    sample, parent, confidence=settings.confidence, replicates=replicates, seed=seed
+                )
             )
         except NoEstimateError as error:
             exponents[parent] = Exponent(c=Estimate(estimate=None), reason=str(error))
     if settings.parent:
         try:
-            known = KnownParent.model_validate(
-                known_parent_test(
-                    sample,
-                    settings.parent.model,
-                    **settings.parent.model_dump(exclude={"model"}),
-                    replicates=settings.replicates,
-                    seed=settings.seed,
-                    significance=settings.significance,
-                )
+            known = known_parent_test(
+                sample,
+                settings.parent.model,
+                **settings.parent.model_dump(exclude={"model"}),
+                replicates=replicates,
+                seed=seed,
+                significance=settings.significance,
             )
         except NoEstimateError as error:
             omitted["known_parent"] = f"The known-parent test is left out. {error}"
-    return BiasStage(length_bias=tests, exponent=exponents, known_parent=known, nulls=nulls, omitted=omitted)
+    return BiasStage(
+        length_bias=tests,
+        goodness=goodness,
+        exponent=exponents,
+        known_parent=known,
+        nulls=nulls,
+        omitted=omitted,
+    )

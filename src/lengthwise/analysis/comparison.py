@@ -7,13 +7,18 @@ from lengthwise.errors import NoEstimateError
 from lengthwise.estimation.fit import Fit, fit
 from lengthwise.results.checks import Comparison
 from lengthwise.sample import Sample
+from lengthwise.settings.analysis import AnalysisSettings
+from lengthwise.simulation.p_values import capped
 
 
-def compare(samples: dict[str, Sample], fits: dict[str, dict[str, Fit | str]], sampling: str) -> Comparison:
+def compare(
+    samples: dict[str, Sample], fits: dict[str, dict[str, Fit | str]], settings: AnalysisSettings
+) -> Comparison:
     """From each group's rows, and its fits or the reasons why there are none."""
     notes, log_rank = [], None
+    replicates = capped(settings.replicates, 999, settings.significance)
     try:
-        log_rank = groups.log_rank(list(samples.values()))
+        log_rank = groups.log_rank(list(samples.values()), replicates, settings.seed)
     except NoEstimateError as error:
         notes.append(str(error))
     if any((s.left | s.interval).any() for s in samples.values()):
@@ -42,14 +47,16 @@ def compare(samples: dict[str, Sample], fits: dict[str, dict[str, Fit | str]], s
         notes.append("The likelihood-ratio test needs one model that fits at least two groups.")
     else:
         with suppress(NoEstimateError):
-            together = fit(groups.pooled([each.sample for each in covering[model]]), model, sampling=sampling)
-            ratio = groups.likelihood_ratio(covering[model], together)
+            together = fit(
+                groups.pooled([each.sample for each in covering[model]]), model, sampling=settings.sampling
+            )
+            ratio = groups.likelihood_ratio(covering[model], together, replicates, settings.seed)
         if left_out := [label for label in samples if label not in usable]:
             notes.append(f"The likelihood-ratio test leaves out groups with no fit: {', '.join(left_out)}.")
-        if min(each.sample.events for each in covering[model]) < 10:
-            notes.append(
-                "A group has fewer than 10 events, so these p-values are approximate and may be too small."
-            )
-    return Comparison.model_validate(
-        {"model": model, "log_rank": log_rank, "likelihood_ratio": ratio, "notes": notes}
-    )
+    approximate = any(test and not test.replicates for test in (log_rank, ratio))
+    if approximate and min(sample.events for sample in samples.values()) < groups.CHI_SQUARE_FROM:
+        notes.append(
+            f"A group has fewer than {groups.CHI_SQUARE_FROM} events, but these data could not be "
+            "resampled. A p-value from chi-square is then approximate, and may be too small."
+        )
+    return Comparison(model=model, log_rank=log_rank, likelihood_ratio=ratio, notes=notes)

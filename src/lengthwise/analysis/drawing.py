@@ -30,14 +30,19 @@ def _thinned(failed: Array) -> NDArray[np.intp]:
 
 
 def steps(curve: Curve) -> Band:
-    """From age 0 to the last observation. A fall within an interval is drawn at its end."""
-    kept = _thinned(1 - curve.after)
-    levels = np.r_[0, kept + 1, len(curve.after)]
+    """From age 0 to the last observation. A fall within an interval is drawn at its end.
+
+    The limits drawn from each age hold until the next, so thinning can only widen the band.
+    """
+    ages, lower, upper = curve.limits
+    inside = ages <= curve.end
+    moves = ages[inside][_thinned(1 - (lower + upper)[inside] / 2)]
+    time = np.r_[np.unique(np.r_[0.0, curve.upper[_thinned(1 - curve.after)], moves]), curve.end]
     return Band(
-        time=np.r_[0.0, curve.upper[kept], curve.end].tolist(),
-        estimate=curve.levels[levels].tolist(),
-        lower=curve.band[0][levels].tolist(),
-        upper=curve.band[1][levels].tolist(),
+        time=time.tolist(),
+        estimate=curve.levels[np.searchsorted(curve.upper, time, "right")].tolist(),
+        lower=curve.limits.at(np.maximum(time, np.r_[np.nextafter(time[1:], 0), 0.0]))[0].tolist(),
+        upper=curve.limits.at(time)[1].tolist(),
     )
 
 

@@ -288,7 +288,7 @@ def run(sample: Sample, settings: AnalysisSettings) -> FitStage:
         comparison = compare(
             {label: part.sample for label, part in parts.items()},
             {label: part.parents or part.fits for label, part in parts.items()},
-            settings.sampling,
+            settings,
         )
     elif parts:
         omitted["comparison"] = "There is only one group, so there is nothing to compare."

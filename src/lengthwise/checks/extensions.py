@@ -18,7 +18,8 @@ from lengthwise.estimation.mle.search import refit, solve
 from lengthwise.models.weibull import WEIBULL
 from lengthwise.results.evidence import Evidence, Verdict
 from lengthwise.sample import Array
-from lengthwise.simulation.study import Study, p_value, study_of
+from lengthwise.simulation.p_values import p_value
+from lengthwise.simulation.study import Study, study_of
 
 _EXCEEDANCES = 5
 """The simulation stops when this many replicates do as well as the data (Besag and Clifford)."""

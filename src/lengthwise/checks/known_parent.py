@@ -1,29 +1,16 @@
 """The most powerful test of a fully known parent against its weighting by t^c."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from lengthwise.batch import Batch
-from lengthwise.checks.length_bias import check_parent, enlarged, power
+from lengthwise.checks.length_bias import check_parent
 from lengthwise.errors import InputError, NoEstimateError
 from lengthwise.estimation.likelihood import loglik
 from lengthwise.models import FAMILIES
+from lengthwise.results.checks import KnownParent
 from lengthwise.sample import Array, Sample, Times
-from lengthwise.simulation.study import p_value, study_of
-
-
-@dataclass(frozen=True)
-class KnownParent:
-    model: str
-    shape: float
-    scale: float
-    exponent: float
-    statistic: float
-    """Twice the log of the likelihood ratio, weighted against parent."""
-    p: float
-    power: float
-    replicates: int
+from lengthwise.simulation.p_values import check_replicates, p_value, power, scaled_to_full_size
+from lengthwise.simulation.study import study_of
 
 
 def known_parent_test(
@@ -37,8 +24,20 @@ def known_parent_test(
     seed: int = 0,
     significance: float = 0.05,
 ) -> KnownParent:
-    """The shape and scale must come from outside the sample; estimates from it make the test invalid."""
+    """Test a population known in full against its weighting by t^exponent.
+
+    Args:
+        x: The times, or a Sample.
+        parent: The population's model: "weibull" or "inverse-weibull".
+        shape: Its shape. Like the scale, it must come from outside the sample, or the test is invalid.
+        scale: Its scale.
+        exponent: c in the weight t^c: 1 for length bias.
+        replicates: The samples simulated under each of the two laws.
+        seed: Of the simulation.
+        significance: The level at which the power is given.
+    """
     check_parent(parent)
+    check_replicates(replicates, significance)
     if not 0 < exponent < np.inf:
         raise InputError(f"exponent must be above 0, not {exponent}")
     if parent == "inverse-weibull" and exponent >= shape:
@@ -63,12 +62,18 @@ def known_parent_test(
         )
         if study.growth > 1:
             data, growth = study.expected(law)
-            values = enlarged(values, growth * statistic(data)[0], study.growth)
+            values = scaled_to_full_size(values, growth * statistic(data)[0], study.growth)
         laws.append(values)
     observed = float(statistic(study.batch)[0])
     if not np.isfinite(observed):
         raise NoEstimateError("The times are all but impossible under that parent; check its scale and unit.")
-    chance = power(laws[0], laws[1], significance)
     return KnownParent(
-        parent, shape, scale, exponent, observed, p_value(laws[0], observed), chance, replicates
+        model=parent,
+        shape=shape,
+        scale=scale,
+        exponent=exponent,
+        statistic=observed,
+        p=p_value(laws[0], observed),
+        power=power(laws[0], laws[1], significance),
+        replicates=replicates,
     )

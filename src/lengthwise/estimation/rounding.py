@@ -5,6 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from lengthwise.batch import Batch, Block
 from lengthwise.numerics import quiet
 from lengthwise.sample import Array, Sample
 
@@ -67,6 +68,22 @@ class Rounding:
         # The last mark stands for as much above it as below.
         upper = np.where(np.isinf(upper), recorded + np.maximum(recorded - lower, nudge), upper)
         return lower, np.where(lower < self.ceiling * (1 - 1e-9), np.minimum(upper, self.ceiling), upper)
+
+    @quiet
+    def actuarial(self, data: Batch) -> Batch:
+        """Units censored within a cell, shared between its two ends by how far into it they were watched.
+
+        A model-free curve would otherwise put all the cell's events after those units left, and yet count
+        them as at risk throughout.
+        """
+        if data.right is None:
+            return data
+        times, weight = np.exp(data.right.y), data.right.weights
+        lower, upper = self.cell(self.record(times))
+        lower = np.maximum(lower, 1e-12 * upper)
+        share = ((times - lower) / (upper - lower)).clip(0, 1).round(9)
+        ends = np.log(np.c_[lower, np.where(times > upper, times, upper)])
+        return replace(data, right=Block(ends, np.c_[weight * (1 - share), weight * share]))
 
     def widened(self, sample: Sample) -> Sample:
         """The sample with each exact time replaced by its cell."""

@@ -1,10 +1,27 @@
 """Stored results of the length-bias tests and the comparison of groups."""
 
-from typing import Annotated, Literal
+from collections.abc import Mapping
+from typing import Annotated, Literal, Self
 
 from lengthwise.results.base import OMITTED, Estimate, Number, Record, Test
+from lengthwise.results.models import GoodnessOfFit
 
 Verdict = Literal["favours-biased", "favours-unbiased", "neither-fits", "inconclusive"]
+
+
+def verdict(
+    p_unbiased: float, p_biased: float, ad_unbiased: float | None, ad_biased: float | None, level: float
+) -> Verdict:
+    """A model stands when neither its p-value here nor its Anderson-Darling p-value is below the level."""
+    parent_stands, biased_stands = (
+        p >= level and (ad is None or ad >= level)
+        for p, ad in ((p_unbiased, ad_unbiased), (p_biased, ad_biased))
+    )
+    if p_unbiased < level and biased_stands:
+        return "favours-biased"
+    if p_biased < level and parent_stands:
+        return "favours-unbiased"
+    return "inconclusive" if parent_stands or biased_stands else "neither-fits"
 
 
 class LengthBias(Record):
@@ -21,6 +38,15 @@ class LengthBias(Record):
     """Why the test could not be run; the verdict is then inconclusive."""
     notes: list[str] = []
 
+    def with_verdict(self, parent: str, tests: Mapping[str, GoodnessOfFit], level: float) -> Self:
+        """Completed from the models' tests of fit, by name."""
+        if self.p_unbiased is None or self.p_biased is None:
+            return self
+        names = (parent, f"length-biased-{parent}")
+        plain, biased = (tests[name].ad.p if name in tests else None for name in names)
+        found = verdict(self.p_unbiased, self.p_biased, plain, biased, level)
+        return self.model_copy(update={"ad_p_unbiased": plain, "ad_p_biased": biased, "verdict": found})
+
 
 class Exponent(Record):
     """c in the weight t^c, fitted freely on one parent."""
@@ -30,6 +56,8 @@ class Exponent(Record):
     """Likelihood-ratio tests of c = "0", "1" and "2"."""
     reason: Annotated[str | None, OMITTED] = None
     """Why c has no estimate, or lies at a limit."""
+    replicates: int = 0
+    """Behind each p-value; 0 where they come from chi-square."""
 
 
 class KnownParent(Record):
@@ -45,7 +73,11 @@ class KnownParent(Record):
 
 
 class ChiSquareTest(Test):
+    """A statistic that is chi-square in large samples."""
+
     degrees_of_freedom: int
+    replicates: int = 0
+    """The permutations or simulated samples behind the p-value; 0 where it comes from chi-square."""
 
 
 class Comparison(Record):

@@ -68,6 +68,9 @@ class GoodnessStage(Record):
 
 class BiasStage(Record):
     length_bias: dict[str, LengthBias] = {}
+    """Without their verdicts, which need the tests of fit."""
+    goodness: dict[str, GoodnessOfFit] = {}
+    """For the models that the verdicts need and the settings leave out."""
     exponent: dict[str, Exponent] = {}
     known_parent: KnownParent | None = None
     nulls: dict[str, Null] = {}

@@ -42,13 +42,31 @@ def curve(data: Batch, recruitment: Recruitment | None = None) -> npmle.Steps:
     return npmle.Steps(knots, np.repeat(levels, 2, axis=1)[:, :-1])
 
 
-def _complete(law: Law, y: Array) -> Array:
+def _exponential_tails(sign: int, theta: Array, y: Array) -> tuple[Array, Array, Array]:
+    """F, log F and log R of the sorted (t / scale)^(sign shape), which are standard exponentials.
+
+    That is so for the Weibull and its inverse, and the distances are the same from either end. The work
+    is done in place, since it is much of the cost of their tests.
+    """
+    log_sf = y - theta[:, :1]
+    log_sf *= sign * np.exp(-theta[:, 1:])
+    log_sf.sort(axis=1)
+    np.negative(np.exp(log_sf.clip(-700, 600, out=log_sf), out=log_sf), out=log_sf)
+    # expm1 is slower than exp, and is needed only for a time very far into the tail.
+    cdf = -np.expm1(log_sf) if log_sf[:, 0].max() > -1e-7 else 1 - np.exp(log_sf)
+    return cdf, np.log(cdf), log_sf
+
+
+def _complete(family: Family, theta: Array, y: Array) -> Array:
     """The classical formulas."""
     n = y.shape[1]
-    log_cdf, log_sf = law.log_tails(np.sort(y, axis=1))
+    if family.sign and family.free_spread:
+        gap, log_cdf, log_sf = _exponential_tails(family.sign, theta, y)
+    else:
+        log_cdf, log_sf = family.law(theta[:, None, :]).log_tails(np.sort(y, axis=1))
+        gap = np.exp(log_cdf)
     middle = (np.arange(n) + 0.5) / n
     ad = -n - 2 * (np.einsum("ri,i->r", log_cdf, middle) + np.einsum("ri,i->r", log_sf, 1 - middle))
-    gap = np.exp(log_cdf, out=log_cdf)
     gap -= middle
     cvm = np.einsum("ri,ri->r", gap, gap) + 1 / (12 * n)
     return np.stack([np.abs(gap, out=gap).max(axis=1) + 0.5 / n, cvm, ad], axis=1)
@@ -75,9 +93,9 @@ def distances(family: Family, theta: Array, data: Batch, steps: npmle.Steps | No
     complete data these are the classical statistics. `steps` is the curve, where it is known already
     or is a design's own.
     """
-    law = family.law(theta[:, None, :])
     if data.complete and data.exact is not None and data.exact.weight is None:
-        return _complete(law, data.exact.y)
+        return _complete(family, theta, data.exact.y)
+    law = family.law(theta[:, None, :])
     knots, alive = curve(data) if steps is None else steps
     knots, alive = np.c_[knots, np.full(len(knots), np.inf)], np.c_[alive, alive[:, -1]]
     log_cdf, log_sf = _tails_at(law, knots)

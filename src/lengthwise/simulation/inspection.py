@@ -1,7 +1,7 @@
 """How a study learnt of its events: when it stopped watching, when it first looked, and how often."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,26 +18,27 @@ class CensoringDistribution:
 
     times: Array
     cumulative: Array
+    """The cumulative hazard before the first of the times, and at each."""
 
     @classmethod
     def estimate(cls, time: Array, seen: Mask, count: Array, entry: Array) -> "CensoringDistribution":
-        """From rows on which the clock rang at `time` (`seen`), or had not rung before it."""
+        """From rows where it was `time` (`seen`), or is known to be no earlier."""
         times, which = np.unique(time[seen], return_inverse=True)
-        rings = np.bincount(which, count[seen])
+        ending = np.bincount(which, count[seen])
 
         def up_to(values: Array, inclusive: bool) -> Array:
             first = np.searchsorted(times, values, "left" if inclusive else "right")
             return np.cumsum(np.bincount(first, count, len(times) + 1))[:-1]
 
-        waiting = up_to(entry, False) - up_to(time, True) + rings
-        hazard = np.minimum(rings / np.maximum(waiting, rings), 1 - 1e-16)
+        risk = up_to(entry, False) - up_to(time, True) + ending
+        hazard = np.minimum(ending / np.maximum(risk, ending), 1 - 1e-16)
         return cls(times, np.r_[0.0, np.cumsum(-np.log1p(-hazard))])
 
     def draw(self, not_before: Array, rng: np.random.Generator) -> Array:
-        """When it rings; infinite if it never does."""
+        """A time for each unit, given that it is no earlier; infinite where it lies beyond all those seen."""
         spent = self.cumulative[np.searchsorted(self.times, not_before, "left")]
-        ring = np.searchsorted(self.cumulative[1:], spent + rng.standard_exponential(len(spent)), "right")
-        return np.r_[self.times, np.inf][ring]
+        drawn = np.searchsorted(self.cumulative[1:], spent + rng.standard_exponential(len(spent)), "right")
+        return np.r_[self.times, np.inf][drawn]
 
 
 def found_at_first_look(sample: Sample) -> Mask:
@@ -45,7 +46,7 @@ def found_at_first_look(sample: Sample) -> Mask:
 
 
 def first_look(sample: Sample) -> CensoringDistribution | None:
-    """Minus the time of the first inspection: left-censoring is right-censoring in a mirror."""
+    """Minus the time of the first inspection: negated, left-censored times are right-censored."""
     first = found_at_first_look(sample)
     if not first.any():
         return None
@@ -78,14 +79,38 @@ def _lattice(
     return record
 
 
+def _even_timetable(lower: Array, upper: Array) -> Rounding | None:
+    """Intervals that are all cells of one even grid, as times rounded up to it."""
+    width, first = upper[0] - lower[0], lower.min()
+    steps = (lower - first) / width
+    if np.ptp(upper - lower) < 1e-9 * width and np.abs(steps - np.round(steps)).max() < 1e-6:
+        return Rounding(float(width), float(first - width * np.floor(first / width - 1e-6)), True, below=1.0)
+    return None
+
+
+def cells_with_censoring(sample: Sample) -> Rounding | None:
+    """The even grid on which all events are recorded, if some units are censored within their cells."""
+    if sample.exact.any() or not sample.right.any():
+        return None
+    rows, first = sample.interval & ~found_at_first_look(sample), np.unique(sample.upper[sample.left])
+    grid = _even_timetable(sample.lower[rows], sample.upper[rows]) if rows.any() else None
+    if grid is None or len(first) > 1:
+        return None
+    steps = (np.r_[first, sample.lower[sample.right]] - grid.origin) / grid.step
+    off_grid = np.abs(steps - np.round(steps)) > 1e-6
+    if off_grid[: len(first)].any():
+        return None
+    grid = replace(grid, origin=float(first[0])) if len(first) else grid
+    cells = grid.record(sample.lower[sample.right][off_grid[len(first) :]])
+    return grid if np.isin(cells, grid.record(sample.upper[~sample.right] - grid.step / 4)).any() else None
+
+
 def _inspections(sample: Sample, rows: Mask) -> Recorder:
     lower, upper, count = sample.lower[rows], sample.upper[rows], sample.count[rows]
+    if grid := _even_timetable(lower, upper):
+        return rounded(grid)
     widths, marks = upper - lower, np.unique(np.r_[lower, upper])
     disjoint = bool((np.searchsorted(marks, upper) - np.searchsorted(marks, lower) == 1).all())
-    steps = (marks - marks[0]) / widths[0]
-    if disjoint and np.ptp(widths) < 1e-9 * widths[0] and np.abs(steps - np.round(steps)).max() < 1e-6:
-        origin = marks[0] - widths[0] * np.floor(marks[0] / widths[0] - 1e-6)
-        return rounded(Rounding(float(widths[0]), float(origin), True, below=1.0))
     if disjoint or len(marks) < count.sum() / 2:  # one timetable for all, with some visits missed
         extra = np.unique(sample.lower[sample.right & (sample.lower > marks[-1])])
         later = marks[-1] + (marks[-1] - marks[-2]) * np.arange(1, 30) ** 1.3

@@ -107,19 +107,7 @@ class Simulator:
         self, row: Index, plan: Index, t: Array, weight: Array, survivors: NDArray, rng: np.random.Generator
     ) -> Batch:
         scheme, rows = self.scheme, len(survivors)
-        entry, end = scheme.entry[plan], scheme.end[plan]
-        lower, upper = (entry, end) if scheme.one_look else scheme.record(t, rng)
-        exact = lower == upper
-        if scheme.first_look is not None:
-            first = np.maximum(-scheme.first_look.draw(np.full(len(t), -np.inf), rng), 0.0)
-            early = t <= first
-            lower, upper = np.where(early, 0.0, np.maximum(lower, first)), np.where(early, first, upper)
-            exact &= ~early
-        lower = np.where(exact, np.where(upper > entry, upper, t), np.maximum(lower, entry))
-        upper = np.where(exact, lower, upper if scheme.coarse else np.minimum(upper, end))
-        # An event beyond the last inspection is known only to have outlasted it.
-        late = np.isinf(upper)
-        upper = np.where(late, 2 * t, np.maximum(upper, lower * (1 + 1e-6) * ~exact))
+        lower, upper, exact = scheme.recorded(t, scheme.entry[plan], scheme.end[plan], rng)
 
         def block(chosen: NDArray[np.bool_], left: bool) -> Block | None:
             at, low, high, total = _merged(row[chosen], rows, lower[chosen], upper[chosen], weight[chosen])

@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 
 from lengthwise.batch import Batch
-from lengthwise.errors import InputError, NoEstimateError
+from lengthwise.errors import NoEstimateError
 from lengthwise.estimation.fit import Fit
 from lengthwise.estimation.mle.search import Solution, solve
 from lengthwise.estimation.nonparametric import npmle
@@ -20,6 +20,7 @@ from lengthwise.sample import Array, Sample
 from lengthwise.sampling import UNKNOWN, Design
 from lengthwise.sampling.design import Recruitment
 from lengthwise.simulation.distances import curve, distances
+from lengthwise.simulation.p_values import check_replicates
 from lengthwise.simulation.progressive import Progressive
 from lengthwise.simulation.scheme import Scheme
 from lengthwise.simulation.simulator import Simulator
@@ -29,6 +30,7 @@ MOST_EVENTS = 1000
 """In a replicate. Beyond this the scaled statistics' laws no longer change."""
 CHUNK = 40_000
 """Simulated times handled at once: few enough to stay in the processor's cache."""
+Sampler = Callable[[int, np.random.Generator], Batch]
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,10 +71,14 @@ class Study:
         support[0] += 1.92  # half the 95% point of chi-square with one degree of freedom
         return self._directions[int(support.argmax())]
 
+    def _steps(self, data: Batch) -> npmle.Steps:
+        grid = None if self.recruitment else self.scheme.grid
+        return curve(grid.actuarial(data) if grid else data, self.recruitment)
+
     @cached_property
     def _curve(self) -> npmle.Steps | None:
         plain = self.sample.complete and self.sample.n == len(self.sample.lower)
-        return None if plain else curve(self.batch, self.recruitment)
+        return None if plain else self._steps(self.batch)
 
     def _scheme(self, most_events: int) -> Scheme:
         # Rounding says how exact times are recorded, unless they have joined other intervals.
@@ -102,7 +108,9 @@ class Study:
         return distances(family, solution.theta[None], self.batch, self._curve)[0]
 
     def replicate_distances(self, family: Family, theta: Array, data: Batch) -> Array:
-        return distances(family, theta, data, curve(data, self.recruitment) if self.recruitment else None)
+        return distances(
+            family, theta, data, self._steps(data) if self.recruitment or self.scheme.grid else None
+        )
 
     @cached_property
     def progressive(self) -> bool:
@@ -111,22 +119,19 @@ class Study:
         plain = set(self.batch.blocks) == {"exact", "right"} and not (self.rounding or self.recruitment)
         return plain and sample.events <= MOST_EVENTS and len(sample.lower) <= 2 * MOST_EVENTS
 
+    def sampler(self, law: Law, keep_order: bool = True) -> tuple[Sampler, int]:
+        """A function that draws samples from the law, and how many to ask it for at once."""
+        if self.recruitment:
+            return partial(self.recruitment.draw, self.recorded, law, self.units), 2 * CHUNK // self.units
+        if keep_order and self.progressive:
+            return Progressive(self.recorded, law).draw, 2 * CHUNK // len(self.recorded.lower)
+        width = int(max(self.scheme.events, len(self.scheme.count)))
+        return Simulator(self.scheme, law).draw, CHUNK * (1 if self.scheme.plain else 2) // width
+
     def replicates(self, law: Law, count: int, task: str, keep_order: bool = True) -> Iterator[Batch]:
         """`count` samples from the law, in batches. `keep_order` suits only a law fitted to this sample."""
-        if not isinstance(count, int | np.integer) or count < 1:
-            raise InputError(f"replicates must be a whole number, at least 1, not {count!r}")
-        rng = stream(self.seed, "replicates", task)
-        draw: Callable[[int, np.random.Generator], Batch]
-        if self.recruitment:
-            draw, rows = (
-                partial(self.recruitment.draw, self.recorded, law, self.units),
-                2 * CHUNK // self.units,
-            )
-        elif keep_order and self.progressive:
-            draw, rows = Progressive(self.recorded, law).draw, 2 * CHUNK // len(self.recorded.lower)
-        else:
-            width = int(max(self.scheme.events, len(self.scheme.count)))
-            draw, rows = Simulator(self.scheme, law).draw, CHUNK * (1 if self.scheme.plain else 2) // width
+        check_replicates(count)
+        rng, (draw, rows) = stream(self.seed, "replicates", task), self.sampler(law, keep_order)
         rows = max(rows, 16)
         for done in range(0, count, rows):
             yield draw(min(rows, count - done), rng)
@@ -174,8 +179,3 @@ def study_of(sample: Sample, seed: int, design: Design = UNKNOWN) -> Study:
     if design.recruitment and not sample.complete:
         return Study(design.recruitment.rows(sample), None, design.recruitment, seed)
     return Study(sample, detect(sample), None, seed)
-
-
-def p_value(simulated: Array, observed: float) -> float:
-    """(1 + exceedances) / (1 + replicates). A tie, to within the fits' precision, exceeds."""
-    return float((1 + np.sum(simulated >= observed - 1e-6 * abs(observed) - 1e-9)) / (1 + len(simulated)))

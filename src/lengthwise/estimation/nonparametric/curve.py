@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
 from lengthwise.batch import COMPRESS_ABOVE, Batch
 from lengthwise.errors import InputError, NoEstimateError
 from lengthwise.estimation.fit import Interval
-from lengthwise.estimation.nonparametric import npmle
+from lengthwise.estimation.nonparametric import band, npmle
+from lengthwise.estimation.nonparametric.mean import influence_skewness, mean_limits
 from lengthwise.numerics import quiet
 from lengthwise.sample import Array, Sample, Times
 from lengthwise.sampling import Design, design_named
@@ -21,10 +21,7 @@ UNSEEN_SHARE = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """Reliability that falls to `after[j]` somewhere in (lower[j], upper[j]], or at that one time.
-
-    The band is Clopper and Pearson's for a binomial of the same variance: exact for complete data.
-    """
+    """Reliability that falls to `after[j]` somewhere in (lower[j], upper[j]], or at that one time."""
 
     method: str
     """One of "empirical", "kaplan-meier", "turnbull" and "weighted", or a design's own estimator."""
@@ -32,7 +29,8 @@ class Curve:
     upper: Array
     after: Array
     size: Array
-    """The binomial's size before the first step, and after each."""
+    """The size of a binomial with the curve's variance, before the first step and after each."""
+    limits: band.Limits
     start: float
     """The curve is for units that reach this age; 0 unless they entered late."""
     end: float
@@ -45,25 +43,18 @@ class Curve:
         return np.r_[1.0, self.after]
 
     @cached_property
-    @quiet
     def band(self) -> tuple[Array, Array]:
-        """The limits at each of `levels`."""
-        tail, s, n = (1 - self.confidence) / 2, self.levels, self.size
-        z = special.ndtri(1 - tail)
-        # With hundreds on each side, Wilson's closed form is the same to three decimals.
-        half = z * np.sqrt(s * (1 - s) / n + (z / 2 / n) ** 2) + 0.5 / n
-        low, high = ((s + z * z / 2 / n + sign * half) / (1 + z * z / n) for sign in (-1, 1))
-        few = n * np.minimum(s, 1 - s) < 300
-        alive, dead = (n * s)[few], (n * (1 - s))[few]
-        low[few] = np.where(alive > 1e-9, special.betaincinv(alive, dead + 1, tail), 0.0)
-        high[few] = np.where(dead > 1e-9, special.betaincinv(alive + 1, dead, 1 - tail), 1.0)
-        return low, high
+        """Limits that hold for as long as the curve stays at each of `levels`."""
+        last = np.where(self.lower == self.upper, np.nextafter(self.lower, 0), self.lower)
+        return self.limits.at(np.r_[last, self.end])[0], self.limits.at(np.r_[0.0, self.upper])[1]
 
     def reliability(self, time: float) -> Interval:
-        """NaN beyond the last observation. Within an interval, interpolated, with limits that span it."""
+        """The chance of outliving `time`; NaN beyond the last observation.
+
+        Within an inspection interval it is interpolated, and its limits span the interval.
+        """
         done, begun = np.searchsorted(self.upper, time, "right"), np.searchsorted(self.lower, time, "left")
-        begun = max(begun, done)
-        low, high = float(self.band[0][begun]), float(self.band[1][done])
+        low, high = map(float, self.limits.at(time))
         if time > self.end and self.levels[-1] > 0:
             return Interval(np.nan, 0.0, high)
         value = self.levels[done]
@@ -79,10 +70,13 @@ class Curve:
         """The first age at which the share p has had the event; NaN where the curve does not show it."""
         if not 0 < p < 1:
             raise InputError(f"p must lie between 0 and 1, not {p}")
-        j, low, high = (int(np.argmax(np.r_[v <= 1 - p + 1e-9, True])) for v in (self.levels, *self.band))
-        lower, upper = np.r_[0.0, self.lower, self.end][low], np.r_[0.0, self.upper, np.inf][high]
+        ages, *limits = self.limits
+        j, low, high = (int(np.argmax(np.r_[v <= 1 - p + 1e-9, True])) for v in (self.levels, *limits))
+        # Between events the lower limit falls just after a unit was last seen: give that age itself.
+        lower = float(ages[low] if ages[low] in self.upper else np.nextafter(ages[low], 0))
+        upper = np.r_[ages, np.inf][high]
         if j == len(self.levels):
-            return Interval(np.nan, float(lower), np.inf)
+            return Interval(np.nan, lower, np.inf)
         if self.lower[j - 1] == 0 and self.levels[j] < 1 - p - 1e-9:  # before the first inspection
             return Interval(np.nan, float(lower), float(max(upper, self.upper[0])))
         if abs(self.levels[j] - (1 - p)) < 1e-9 and j < len(self.after):  # level at p: take the middle
@@ -166,7 +160,7 @@ def _masses(data: Batch, design: Design, cycles: int) -> tuple[Array, Array, Arr
 def _resampled(sample: Sample, design: Design, times: Array, seed: int) -> tuple[Array, float]:
     """The bootstrap variance of reliability at `times`, and the standard deviation of the log mean."""
     sample = _coarse(sample, exact=True)
-    replicates = int(np.clip(400_000 // len(sample.lower), 40, 400))
+    replicates = int(np.clip(400_000 // len(sample.lower), 40, 200))
     counts = stream(seed, "resample").multinomial(sample.n, sample.count / sample.n, replicates)
     lower, upper, mass = _masses(Batch.of(sample, counts.astype(float)), design, cycles=20)
     ends = np.c_[upper[:, :-1] * (1 - 1e-10), np.full(replicates, np.inf)]
@@ -178,35 +172,30 @@ def _resampled(sample: Sample, design: Design, times: Array, seed: int) -> tuple
     return np.interp(times, marks, np.nanvar(failed, axis=0, ddof=1)), float(np.nanstd(means, ddof=1))
 
 
+def _weighted_variance(sample: Sample, c: int) -> tuple[Array, float]:
+    """As `_resampled` gives at each time of a complete sample, by the delta method."""
+    weight = (sample.lower / sample.lower[0]) ** -c
+    weight /= np.sum(sample.count * weight)
+    failed, squares = np.cumsum(sample.count * weight), sample.count * weight**2
+    later = np.r_[np.cumsum(squares[::-1])[::-1][1:], 0.0]
+    influence = sample.lower / np.sum(sample.count * weight * sample.lower) - 1
+    spread = np.sqrt(np.sum(squares * influence**2) * sample.n / max(sample.n - 1, 1))
+    return (1 - failed) ** 2 * np.cumsum(squares) + failed**2 * later, float(spread)
+
+
 def _as_recorded(times: Array, sample: Sample) -> Array:
     """Undo the trip through logarithms."""
     known = np.unique(np.r_[0.0, sample.lower, sample.upper, sample.entry])
     return known[np.searchsorted(known, times * (1 - 1e-11))]
 
 
-def _skewness(times: Array, mass: Array, c: int) -> float:
-    """Of one observation's influence on the mean, for population masses at these times."""
-    times, mass = times[mass > 0], mass[mass > 0]
-    times = times / np.sum(mass * times)
-    influence, share = (times - 1) / times**c, mass * times**c / np.sum(mass * times**c)
-    return float(np.sum(share * influence**3) / np.sum(share * influence**2) ** 1.5)
-
-
-def _mean_limits(
-    mean: float, spread: float, skewness: float, events: int, confidence: float, harmonic: bool
-) -> tuple[float, float]:
-    """Student's limits after Hall's transformation, which removes the effect of skewness.
-
-    `spread` is the relative standard error. A harmonic mean is handled as the mean of reciprocals.
-    """
-    if not spread > 1e-9 or events < 2:
-        return np.nan, np.nan
-    skew = (-1 if harmonic else 1) * skewness / np.sqrt(events)
-    t = special.stdtrit(events - 1, 0.5 + confidence / 2) * np.array([1.0, -1.0]) - skew / 6
-    root = np.cbrt(1 + skew * t)
-    ratios = (1 - spread * 3 * t / (root * root + root + 1)).clip(0)
-    lower, upper = mean / ratios[::-1] if harmonic else mean * ratios
-    return float(lower), float(upper)
+def _binomial_sizes(after: Array, variance: Array, most: float, fallback: float) -> Array:
+    """For each level. Where the curve is 1 or 0 it has no variance, and takes the nearest level's size."""
+    size = after * (1 - after) / variance
+    defined = np.flatnonzero(np.isfinite(size) & (size > 0))
+    if not len(defined):
+        return np.full(len(after) + 1, fallback)
+    return np.interp(np.arange(-1, len(after)), defined, np.minimum(size[defined], most))
 
 
 @quiet
@@ -214,7 +203,15 @@ def nonparametric(x: Times, *, confidence: float = 0.95, sampling: str = "unknow
     """The empirical, Kaplan-Meier or Turnbull curve; with a biased `sampling`, the population's.
 
     Under late entry the curve is conditional on reaching its `start`.
+
+    Args:
+        x: The times, or a Sample.
+        confidence: Of every interval.
+        sampling: The design, as in a sidecar.
+        seed: Of the resampling that gives the variance of a Turnbull or a censored, weighted curve.
     """
+    if not 0 < confidence < 1:
+        raise InputError(f"confidence must lie between 0 and 1, not {confidence}")
     sample, design = Sample.of(x).collapsed(), design_named(sampling)
     biased = bool(design.bias)
     vague, end = (
@@ -232,15 +229,13 @@ def nonparametric(x: Times, *, confidence: float = 0.95, sampling: str = "unknow
     if not sample.events:
         if biased:
             raise NoEstimateError("No unit has had the event.")
-        size = np.maximum(at_risk(sample, np.array([end])), 1.0)
-        return Curve(method, np.empty(0), np.empty(0), np.empty(0), size, start, end, confidence, nothing)
+        none = np.empty(0)
+        limits = band.beta_product(sample, none, none, confidence)
+        return Curve(method, none, none, none, np.ones(1), limits, start, end, confidence, nothing)
 
     used = _coarse(sample, exact=False) if vague else sample
-    cycles = (
-        int(np.clip(3e7 // len(used.lower), 60, 3000))
-        if vague
-        else int(np.clip(3e7 // len(used.lower), 30, 1000))
-    )
+    # EM converges more slowly on more rows, up to a bound on its work.
+    cycles = int(np.clip(min(4 * len(used.lower) + 200, 3e7 / len(used.lower)), 60, 3000))
     lower, upper, mass = (a[0] for a in _masses(Batch.of(used), design, cycles))
     unseen = float(mass[-1]) if mass[-1] > 1e-9 else 0.0
     unplaced = mass[lower == 0].sum() > 2 * UNSEEN_SHARE
@@ -255,32 +250,39 @@ def nonparametric(x: Times, *, confidence: float = 0.95, sampling: str = "unknow
                 "Too many units outlast the study for the population to be estimated without a model."
             )
     lower, upper = _as_recorded(lower, used), _as_recorded(upper, used)
-    mean = float(np.sum(mass * (lower + upper) / 2))
-    skewness = _skewness((lower + upper) / 2, mass, design.bias)
+    middle = (lower + upper) / 2
+    mean, skewness = float(np.sum(mass * middle)), influence_skewness(middle, mass, design.bias)
+    # The share of the population that one more sampled life would stand for, were it shorter than any seen.
+    # If the population's density is level near age 0, it weighs 1 + c times the shortest on average.
+    c, held = design.bias, mass > 1e-9
+    missed = biased * (1 + c) * float(np.sum(mass[held] * (middle[held] / middle[held][0]) ** c)) / sample.n
     keep = np.flatnonzero(mass[:-1] > (1e-9 if vague or design.recruitment else 0))
     after = np.cumsum(mass[::-1])[::-1][keep + 1]
     after[after < 1e-9 / sample.n] = 0.0
     lower, upper = lower[keep], upper[keep]
 
     if vague or biased:
-        variance, spread = _resampled(sample, design, upper, seed)
+        if sample.complete:
+            variance, spread = _weighted_variance(sample, design.bias)
+            variance = np.interp(upper, sample.lower, variance)
+        else:
+            variance, spread = _resampled(sample, design, upper, seed)
+        size = _binomial_sizes(after, variance, np.inf if biased else sample.n, sample.n)
+        limits = band.binomial(used, (lower, upper), np.r_[1.0, after], size, confidence, missed)
+        if biased:  # lives that outlast the study weigh nothing if they are very long
+            limits = limits._replace(lower=((limits.lower - unseen) / (1 - unseen)).clip(0))
     else:  # Greenwood's formula
         risk, before = at_risk(sample, upper), np.r_[1.0, after[:-1]]
         terms = np.where(after > 0, (before / after - 1) / risk, 0.0)
-        variance = after**2 * np.cumsum(terms)
+        size = _binomial_sizes(after, after**2 * np.cumsum(terms), sample.n, sample.n)
+        limits = band.beta_product(sample, upper, risk, confidence)
         areas = np.cumsum((after * np.diff(upper, append=upper[-1]))[::-1])[::-1] / mean
         spread = float(np.sqrt(np.sum(areas**2 * terms) * sample.events / max(sample.events - 1, 1)))
-    size = after * (1 - after) / variance
-    defined = np.isfinite(size) & (size > 0)
-    if defined.any():  # where the curve is 0 it has no variance: keep the last size that it had
-        size = np.interp(np.arange(len(size)), np.flatnonzero(defined), np.minimum(size[defined], sample.n))
-    else:
-        size = np.full(
-            len(size), max(1.0, float(at_risk(sample, upper[:1])[0]) if not vague else sample.events)
-        )
-    curve = Curve(method, lower, upper, after, np.r_[size[0], size], start, end, confidence, nothing)
+    curve = Curve(method, lower, upper, after, size, limits, start, end, confidence, nothing)
     if unplaced or (unseen and not biased):
         return curve
-    lower_mean, upper_mean = _mean_limits(mean, spread, skewness, sample.events, confidence, biased)
-    # The unseen lives were put at the last time. Were they endless, the mean would be this much higher.
-    return replace(curve, mean_interval=Interval(mean, lower_mean, upper_mean / (1 - unseen), mean * spread))
+    lower_mean, upper_mean = mean_limits(mean, spread, skewness, sample.events, confidence, biased)
+    # The lower limit allows for that one short life. The unseen lives were put at the last time:
+    # were they endless, the mean would be higher by their share.
+    interval = Interval(mean, lower_mean / (1 + missed), upper_mean / (1 - unseen), mean * spread)
+    return replace(curve, mean_interval=interval)

@@ -100,7 +100,7 @@ def _estimation(a: float, b: float, x: float, sample: Array) -> list[Entry]:
     in_beta = lead**2 - 2 * lead * (first[1] - first[0]) / b + b**2 * (second[2] - 2 * second[1] + second[0])
     score = 1 / b - np.log(a * x) + (a * x) ** -b * np.log(a * x) + psi(k) / b**2
     total = n / b - np.log(z).sum() - np.sum(np.log(z) / z**b) - n / b**2 * psi(k)
-    squared = known_parent_test(sample, "inverse-weibull", shape=b, scale=1 / a, exponent=2, replicates=19)
+    squared = known_parent_test(sample, "inverse-weibull", shape=b, scale=1 / a, exponent=2, replicates=20)
     has_mean = np.isfinite(_law(a, 1.5).mean())
 
     def slope(times: Array | float, *axes: int) -> float:
