@@ -3,6 +3,7 @@
 from typing import TypeVar
 
 from lengthwise.analysis.cautions import cautions
+from lengthwise.analysis.regression.assemble import with_regression
 from lengthwise.results import Analysis, Counts, Results
 from lengthwise.results.bayes import BayesStage
 from lengthwise.results.plots import Plots
@@ -71,7 +72,9 @@ def assemble(
             "omitted": fits.omitted | goodness.omitted | bias.omitted | bayes.omitted,
         }
     )
+    results = with_regression(results, goodness.regression, fits.overall.cautions)
     drawn = {
+        "regression": goodness.regression_plots,
         "band": goodness.band,
         "population_band": goodness.population_band,
         "nulls": bias.nulls,

@@ -3,6 +3,7 @@
 from lengthwise.analysis import drawing
 from lengthwise.analysis.fits import fits_from_maxima
 from lengthwise.analysis.headline import Answer
+from lengthwise.analysis.regression import stage as regression
 from lengthwise.analysis.selection import ModelSelection, select
 from lengthwise.results.stages import FitStage, GoodnessStage, Maxima, Selected
 from lengthwise.sample import Sample
@@ -41,7 +42,10 @@ def run(sample: Sample, settings: AnalysisSettings, fits: FitStage, *, threads: 
 
     models, parents, answer = choose(sample, fits.maxima, whole=True)
     as_recorded = Answer.of(sample, models, settings.model_copy(update={"sampling": "unknown"}))
+    regressed = regression.run(sample, settings) if sample.covariates else None
     return GoodnessStage(
+        regression=regressed.results if regressed else None,
+        regression_plots=regressed.plots if regressed else None,
         overall=stored(models, parents, answer),
         groups={
             label: stored(*choose(rows, fits.group_maxima[label], whole=False))

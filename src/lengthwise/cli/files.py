@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -14,6 +14,7 @@ from lengthwise.errors import InputError, printable
 if TYPE_CHECKING:
     from lengthwise.results.base import Estimate
     from lengthwise.results.models import Model
+    from lengthwise.results.regression import RegressionResults
 
 
 def register(command: Callable[[str, str], argparse.ArgumentParser]) -> None:
@@ -32,6 +33,7 @@ def register(command: Callable[[str, str], argparse.ArgumentParser]) -> None:
 
 def fit(file: Path, as_json: bool) -> None:
     from lengthwise.analysis import fits
+    from lengthwise.analysis.regression.stage import untested
     from lengthwise.reading import read_in_project
     from lengthwise.results import Counts, Results
 
@@ -44,11 +46,13 @@ def fit(file: Path, as_json: bool) -> None:
         raise
     data = reading.record(name).data(Counts.of_sample(reading.sample))
     models = fits.models(reading.sample, settings)
+    regression = untested(reading.sample, settings) if reading.sample.covariates else None
     if as_json:
-        results = Results(data=data, models=models)
+        results = Results(data=data, models=models, regression=regression)
         print(
             json.dumps(
-                results.model_dump(mode="json", include={"format", "status", "data", "models"}), indent=1
+                results.model_dump(mode="json", include={"format", "status", "data", "models", "regression"}),
+                indent=1,
             )
         )
         return
@@ -59,6 +63,7 @@ def fit(file: Path, as_json: bool) -> None:
         *data.notes,
         *doubt_lines(data.doubts),
         "",
+        *(_regression(regression) if regression else ()),
         *_ranking(models),
         "",
         sep="\n",
@@ -82,12 +87,37 @@ def _ranking(models: dict[str, Model]) -> list[str]:
             b10, median, mean = model.life.b10, model.life.median, model.life.mean
             rows.append((name, f"{model.aic:.2f}", parameters, _life(b10), _life(median), _life(mean)))
             lives += [b10, median, mean]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    table = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows] if lives else []
+    table = _aligned(rows) if lives else []
     table += ["* Extrapolated far beyond the data."] if any(life.extrapolated for life in lives) else []
     if lives and FAMILIES[ranked[0][0]].extension:
         table.append(f"AIC flatters {ranked[0][0]}: only the full report tests whether the data show it.")
     return table + [f"{name} ({model.status}): {model.reason}" for name, model in ranked if model.reason]
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def _regression(regression: RegressionResults) -> list[str]:
+    """The regression that ranks first, with its lives at each condition."""
+    lines = [f"There is no regression. {printable(regression.reason or '')}"]
+    if regression.best:
+        fit = regression.models[regression.best]
+        terms = [(printable(term), _life(e)) for term, e in (fit.coefficients | fit.parameters).items()]
+        lives = [
+            (printable(", ".join(f"{k} {v}" for k, v in use.at.items())), *(_life(e) for _, e in use.life))
+            for use in fit.use
+        ]
+        lines = [
+            f"Regression of the log life, by the {regression.best} model, on {regression.n:,} units "
+            f"({regression.missing:,} lack a covariate):",
+            *_aligned(terms),
+            "",
+            *_aligned([("at", "B10", "median", "mean"), *lives]),
+            *["* Extrapolated."] * any(e.extrapolated for use in fit.use for _, e in use.life),
+        ]
+    return [*lines, "", "Ignoring the covariates:"]
 
 
 def _life(life: Estimate) -> str:

@@ -3,13 +3,14 @@
 from pathlib import Path
 
 from lengthwise import __version__
-from lengthwise.report import render
+from lengthwise.report import regression, render
 from lengthwise.report.document import Block, Chapter, Document, Figure, Link
 from lengthwise.report.sections import Drawn, bayes, bias, data, details, groups, methods, models
 from lengthwise.report.sections.estimators import estimators
 from lengthwise.report.sections.population import population
 from lengthwise.report.summary import summary
 from lengthwise.report.words.characters import one_line
+from lengthwise.report.words.regression import pooled
 from lengthwise.results import Results
 
 ALL_REPORTS = Link("All reports", "../../index.html")
@@ -23,25 +24,33 @@ def document(results: Results, drawn: Drawn) -> Document:
     """`drawn` names the figures that exist."""
     first_page = summary(results, drawn)
     drawn = set(drawn) - {block.name for block in first_page if isinstance(block, Figure)}
+    plain = pooled(results)
+    fits = {
+        "The population": population(plain, drawn),
+        "Groups": groups.groups(plain, drawn),
+        "Model comparison": models.comparison(plain),
+        "Plots": models.plots(plain, drawn),
+        "Life and reliability": models.lives(plain),
+        "Length bias": bias.length_bias(plain, drawn),
+        "Bayesian estimates": bayes.bayes(plain),
+        "Nonparametric estimates": estimators(plain, drawn),
+    }
+    detail = {
+        "Parameters": details.parameters(plain),
+        "Properties of the fitted laws": details.properties(plain),
+        "Other ways to fit": details.other_fits(plain),
+        "Each group’s fits": groups.group_fits(plain),
+        "Posterior reliability and hazard": bayes.posteriors(plain),
+        "Markov chains": bayes.chains(plain, drawn),
+    }
     body = {
         "The data": data.data(results),
-        "The population": population(results, drawn),
-        "Groups": groups.groups(results, drawn),
-        "Model comparison": models.comparison(results),
-        "Plots": models.plots(results, drawn),
-        "Life and reliability": models.lives(results),
-        "Length bias": bias.length_bias(results, drawn),
-        "Bayesian estimates": bayes.bayes(results),
-        "Nonparametric estimates": estimators(results, drawn),
+        "Covariates": regression.chapter(results, drawn),
+        **regression.labelled(fits, results),
     }
     appendix = {
-        "Parameters": details.parameters(results),
-        "Properties of the fitted laws": details.properties(results),
-        "Other ways to fit": details.other_fits(results),
-        "Each group’s fits": groups.group_fits(results),
-        "Posterior reliability and hazard": bayes.posteriors(results),
-        "Markov chains": bayes.chains(results, drawn),
-        "Methods and references": methods.methods(results),
+        **regression.labelled(detail, results),
+        "Methods and references": methods.methods(plain),
         "Provenance": data.provenance(results),
     }
     version = results.provenance.version if results.provenance else __version__

@@ -11,6 +11,7 @@ from lengthwise.report.ranking import cautions, headline, of_headline
 from lengthwise.report.render import html
 from lengthwise.report.words import cells, findings
 from lengthwise.report.words.numbers import count, level, p_equals
+from lengthwise.report.words.regression import condition, life_cells, regressed
 from lengthwise.results import Results
 
 
@@ -44,12 +45,13 @@ def _model(results: Results) -> Cell:
 
 
 def _row(entry: IndexEntry, results: Results) -> _IndexRow:
-    data, groups = results.data, len(results.groups or ())
-    title, differ = results.title or entry.file, findings.groups_differ(results)
+    data, groups = results.data, 0 if results.regression else len(results.groups or ())
+    title, differ = results.title or entry.file, groups and findings.groups_differ(results)
     details = [
         entry.file if title != entry.file else "",
         f"corrected for {results.sampling} sampling" if results.population else "",
         f"{groups} groups pooled" if groups > 1 and not differ else "",
+        f"lives at {condition(at)}" if (at := headline(results).at) else "",
         count(len(cautions(results)), "caution") if cautions(results) else "",
         f"{level(results.confidence)} intervals" if results.confidence != 0.95 else "",
     ]
@@ -62,7 +64,7 @@ def _row(entry: IndexEntry, results: Results) -> _IndexRow:
         title,
         " · ".join(filter(None, details)),
         _folder(entry),
-        [size, _model(results), *cells.headline_cells(headline(results), data), Cell(results.unit or "")],
+        [size, _model(regressed(results)), *life_cells(results), Cell(results.unit or "")],
         list(filter(None, warnings)),
     )
 

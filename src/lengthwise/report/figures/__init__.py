@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from lengthwise.report.figures import diagnostics, probability_paper, simulations, survival
+from lengthwise.report.figures import diagnostics, probability_paper, regression, simulations, survival
+from lengthwise.report.words.regression import pooled
 from lengthwise.results import Results
 from lengthwise.results.plots import Plots
 
@@ -23,5 +24,6 @@ _FIGURES = (
 def draw(results: Results, plots: Plots, folder: Path) -> None:
     """Write folder/NAME.svg for each figure that these results allow. The report shows all that it finds."""
     folder.mkdir(parents=True, exist_ok=True)
+    regression.figures(results, plots, folder)
     for figure in _FIGURES:
-        figure(results, plots, folder)
+        figure(pooled(results), plots, folder)

@@ -7,16 +7,17 @@ from collections.abc import Callable
 
 from lengthwise.report.document import Block, Callout, Facts, Strong, Text
 from lengthwise.report.sections import Drawn, wide
-from lengthwise.report.summary import extensions, groups, lives, model, sample
+from lengthwise.report.summary import extensions, groups, lives, model, regression, sample
 from lengthwise.report.summary.lead import Lead
 from lengthwise.results import Results
 
-LEADS: tuple[Callable[[Results], Lead | None], ...] = (groups.lead, extensions.lead, lives.lead)
+LEADS: tuple[Callable[[Results], Lead | None], ...] = (regression.lead, groups.lead, extensions.lead, lives.lead)
 """The first that gives a Lead opens the page. The last always gives one."""
 SENTENCES: dict[str, Callable[[Results], str]] = {
     "Data": sample.data,
     "Groups": groups.sentence,
     "Parameters": model.parameters,
+    "Shape": regression.parameters,
     "Risk with age": model.risk,
     "Length bias": sample.length_bias,
 }

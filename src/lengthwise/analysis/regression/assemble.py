@@ -1,0 +1,79 @@
+"""Putting the regression in the lead of the results, with what a reader must know about it."""
+
+from lengthwise.analysis.cautions import FEW_EVENTS
+from lengthwise.results import Caution, Results
+from lengthwise.results.regression import RegressionResults
+
+EVENTS_A_TERM = 5
+_RELATIONS = {"linear": "the fitted trend", "log": "the power law", "arrhenius": "the Arrhenius relation"}
+
+
+def _outside(regression: RegressionResults) -> str:
+    beyond: dict[str, dict[float, None]] = {}
+    for condition in regression.use:
+        for name in condition.outside:
+            covariate, value = regression.covariates[name], (condition.headline.at or {})[name]
+            if not isinstance(value, str) and not (covariate.lowest or 0) <= value <= (
+                covariate.highest or 0
+            ):
+                beyond.setdefault(name, {})[value] = None
+    parts = []
+    for name, values in beyond.items():
+        covariate = regression.covariates[name]
+        parts.append(
+            f"The data cover {name} from {covariate.lowest:g} to {covariate.highest:g}. At "
+            f"{' and '.join(f'{value:g}' for value in values)} the figures are extrapolated (†): they hold "
+            f"only if {_RELATIONS[covariate.kind]} does, which the intervals take for granted."
+        )
+    if not parts and any(condition.outside for condition in regression.use):
+        return (
+            "No unit had anything like the combination of values marked †, so its figures are extrapolated."
+        )
+    return " ".join(parts)
+
+
+def cautions(regression: RegressionResults, level: float) -> list[Caution]:
+    found, events = {"outside": _outside(regression)}, regression.events
+    if (line := regression.line_test) and line.p is not None and line.p < level:
+        found["relation"] = (
+            "The lives at the conditions tested depart from the fitted relation by more than chance "
+            "explains, so it may mislead between and beyond them."
+        )
+    if differing := [test.by for test in regression.shapes_differ(level)]:
+        found["shape-differs"] = (
+            f"The spread of the lives changes with {' and '.join(differing)}, though the regression takes it "
+            "to be the same. That biases B10 most, and can mean a second cause of the events."
+        )
+    terms = sum(len(covariate.effects) for covariate in regression.covariates.values())
+    if regression.best and events < max(FEW_EVENTS, EVENTS_A_TERM * terms):
+        found["small-sample"] = (
+            f"The sample is small: {events} events for {terms} term{'s' * (terms > 1)}. So few cannot tell "
+            "the models apart, and a test that does not reject a model says little for it."
+        )
+    if regression.missing:
+        lacking = ", ".join(
+            f"{name}: {c.missing:,}" for name, c in regression.covariates.items() if c.missing
+        )
+        found["missing"] = (
+            f"Left out for lack of a value: {regression.missing:,} of {regression.n + regression.missing:,} "
+            f"units ({lacking})."
+        )
+    return [Caution(kind=kind, message=message) for kind, message in found.items() if message]
+
+
+def with_regression(
+    results: Results, regression: RegressionResults | None, of_rows: list[Caution]
+) -> Results:
+    """Its headline and cautions replace the pooled ones. `of_rows` are those about the rows themselves."""
+    if regression is None:
+        return results
+    return results.model_copy(
+        update={
+            "regression": regression.model_copy(update={"pooled": results.headline}),
+            "headline": regression.use[0].headline,
+            "cautions": [
+                *cautions(regression, results.significance),
+                *(c for c in of_rows if c.kind != "lenient-tests"),
+            ],
+        }
+    )

@@ -1,0 +1,65 @@
+"""The conditions at which lives are reported, and whether the data cover them."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from lengthwise.errors import InputError
+from lengthwise.estimation.regression.predictors import GROUP, Predictors
+from lengthwise.estimation.regression.terms import Condition, Variable
+
+MOST_TYPICAL = 6
+MOST_BY_GROUP = 24
+
+At = dict[str, float | str]
+
+
+def _others(variable: Variable) -> list[float | str]:
+    """Its values to show beside the typical one."""
+    if variable.kind == "factor":
+        return list(variable.levels[1:])
+    ends = dict.fromkeys(variable.quantile(p) for p in (0.1, 0.9))
+    return [value for value in ends if value != variable.typical]
+
+
+def typical(predictors: Predictors) -> list[At]:
+    """Every median and commonest label; and then, while there is room, each covariate's other values."""
+    middle: At = {variable.name: variable.typical for variable in predictors.variables}
+    found = [middle]
+    for variable in sorted(predictors.variables, key=lambda v: (v.name != GROUP, v.kind != "factor")):
+        varied = [middle | {variable.name: value} for value in _others(variable)]
+        if len(found) + len(varied) <= (MOST_BY_GROUP if variable.name == GROUP else MOST_TYPICAL):
+            found += varied
+    return found
+
+
+def asked(predictors: Predictors, use: Sequence[Condition]) -> list[At]:
+    """The `use` setting. A covariate that it leaves out is typical, and a group is each group in turn."""
+    middle: At = {variable.name: variable.typical for variable in predictors.variables}
+    groups = next((v.levels for v in predictors.variables if v.name == GROUP and v.kind == "factor"), [])
+    found = []
+    for place, condition in enumerate(use, 1):
+        each = GROUP not in condition and 0 < len(groups) * len(use) <= MOST_BY_GROUP
+        try:
+            for group in [{GROUP: label} for label in groups] if each else [{}]:
+                found.append(predictors.understood({**middle, **group, **condition}))
+        except InputError as error:
+            raise InputError(f"In the sidecar’s “use”, condition {place}: {error}.") from None
+    return found
+
+
+def outside(predictors: Predictors, conditions: list[At]) -> list[list[str]]:
+    """For each condition, the covariates beyond their range.
+
+    Values may each be in range while no unit had anything like their combination. That shows as a leverage
+    above every row's, and counts against all the covariates.
+    """
+    x, variables = predictors.x, predictors.variables
+    precision = np.linalg.inv(np.einsum("ji,ki->jk", x, x) / x.shape[1])
+    farthest = np.einsum("ki,ki->i", np.einsum("jk,ji->ki", precision, x), x).max()
+    found = []
+    for at in conditions:
+        names, here = [v.name for v in variables if v.outside(at[v.name])], predictors.position(at)
+        unusual = here @ precision @ here > farthest * (1 + 1e-9)
+        found.append(names or [v.name for v in variables if unusual])
+    return found

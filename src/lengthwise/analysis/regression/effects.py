@@ -1,0 +1,75 @@
+"""Each covariate's effect, as the ratio of the lives over a step that is easy to say."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from lengthwise.analysis.headline import handicaps, level
+from lengthwise.analysis.regression.answer import ConditionalAnswer, slope_covariance
+from lengthwise.estimation.fit import Interval
+from lengthwise.estimation.intervals.targets import parameter_target
+from lengthwise.estimation.regression.terms import Variable, transformed
+from lengthwise.results.base import Estimate
+from lengthwise.results.regression import Effect
+
+
+def _step(variable: Variable, here: float | str) -> list[tuple[float | str, float | str]]:
+    """From and to, for each of its terms. An Arrhenius step is taken at `here`, where it is wanted."""
+    if variable.kind == "factor":
+        return [(variable.levels[0], level) for level in variable.levels[1:]]
+    low, high, start = *variable.range, float(here)
+    if variable.kind == "arrhenius":
+        return [(start, start + 10)]
+    if variable.kind == "log":
+        return [(start, start * (2 if high >= 4 * low else 1.1))]
+    width = variable.quantile(0.9) - variable.quantile(0.1) or high - low
+    return [(start, start + float(10 ** np.floor(np.log10(width) + 1e-9)))]
+
+
+def _coefficients(answer: ConditionalAnswer) -> list[Interval]:
+    """Spanning the contenders' intervals; or if every law is rejected, the best's with a sandwich error."""
+    best, predictors = answer.choice.best, answer.choice.predictors
+    if answer.fits:
+        each = [
+            replace(fit, confidence=level(fit.confidence, behind)).intervals(
+                [parameter_target(fit.family, term) for term in predictors.terms]
+            )
+            for fit, behind in zip(answer.fits, handicaps(answer.fits), strict=True)
+        ]
+        return [
+            Interval(own[0].estimate, min(i.lower for i in own), max(i.upper for i in own))
+            for own in zip(*each, strict=True)
+        ]
+    margins = special.ndtri(0.5 + best.confidence / 2) * np.sqrt(np.diag(slope_covariance(best)))
+    pairs = zip(best.slopes / predictors.spread, margins / predictors.spread, strict=True)
+    return [Interval(slope, slope - margin, slope + margin) for slope, margin in pairs]
+
+
+def effects(answer: ConditionalAnswer) -> dict[str, list[Effect]]:
+    """By covariate."""
+    coefficients, found = iter(_coefficients(answer)), {}
+    for variable in answer.choice.predictors.variables:
+        found[variable.name] = [
+            _effect(variable, term, start, end, next(coefficients))
+            for term, (start, end) in zip(
+                variable.terms, _step(variable, answer.at[variable.name]), strict=True
+            )
+        ]
+    return found
+
+
+def _effect(variable: Variable, term: str, start: float | str, end: float | str, slope: Interval) -> Effect:
+    change = (
+        1.0 if variable.kind == "factor" else np.diff(transformed(variable.kind, np.array([start, end])))[0]
+    )
+    with np.errstate(over="ignore"):
+        ratio, *limits = np.exp(change * np.array([slope.estimate, slope.lower, slope.upper])).tolist()
+    lower, upper = limits if change > 0 else limits[::-1]
+    return Effect(
+        term=term,
+        start=start,
+        end=end,
+        ratio=Estimate(estimate=ratio, lower=lower, upper=upper),
+        coefficient=Estimate(estimate=slope.estimate, lower=slope.lower, upper=slope.upper),
+    )

@@ -1,0 +1,183 @@
+"""Tests of a regression: its law, each covariate, one shape for all levels, and its line."""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from lengthwise.batch import Batch, Block
+from lengthwise.errors import NoEstimateError
+from lengthwise.estimation.mle.search import Solution, refit, solve
+from lengthwise.estimation.regression import search
+from lengthwise.estimation.regression.levels import Levels, divisions, tested_conditions
+from lengthwise.estimation.regression.model import Regression
+from lengthwise.estimation.regression.predictors import Predictors
+from lengthwise.estimation.regression.terms import Variable
+from lengthwise.results.base import Test
+from lengthwise.results.checks import ChiSquareTest
+from lengthwise.results.models import GoodnessOfFit
+from lengthwise.results.regression import LevelShape, ShapeTest
+from lengthwise.sample import Array, Sample
+from lengthwise.simulation.covariates import refitted
+from lengthwise.simulation.distances import curve, distances
+from lengthwise.simulation.study import p_value
+
+ENOUGH_TO_REJECT = 10
+"""Simulation stops if the data stand beyond every replicate once p is this many times below the level."""
+CHI_SQUARE_FROM = 40
+"""With this many events at every level, the test of the shape needs no simulation."""
+
+
+def _distances(regression: Regression, theta: Array, data: Batch) -> Array:
+    residuals = data.residuals(theta)
+    recruitment = None if regression.data.sample.complete else regression.design.recruitment
+    return distances(
+        regression.family, theta, residuals, curve(residuals, recruitment) if recruitment else None
+    )
+
+
+def fit_of_residuals(regression: Regression, replicates: int, seed: int, level: float) -> GoodnessOfFit:
+    """The usual three distances, between the law and the model-free curve of the adjusted times."""
+    regression = regression.unrounded
+    observed, parts = _distances(regression, regression.peak.theta, regression.data.batch)[0], []
+    for batch in refitted(regression, replicates, seed):
+        parts.append(_distances(regression, batch.theta, batch.data) / [np.sqrt(batch.growth), 1, 1])
+        simulated = np.concatenate(parts)
+        if len(simulated) * level > ENOUGH_TO_REJECT and observed[2] > simulated[:, 2].max():
+            break
+    notes = ["Replicates keep the units’ covariates, and are censored and recorded as the data were."]
+    if batch.growth > 1:
+        notes.append(f"They are {batch.growth:.3g} times smaller, and their statistics are scaled to match.")
+    if batch.drawn > len(simulated):
+        notes.append(f"{batch.drawn - len(simulated):,} of {batch.drawn:,} had no fit and are not counted.")
+    ks, cvm, ad = (
+        Test(statistic=float(seen), p=p_value(column, seen))
+        for seen, column in zip(observed, simulated.T, strict=True)
+    )
+    return GoodnessOfFit(ks=ks, cvm=cvm, ad=ad, replicates=len(simulated), notes=notes)
+
+
+def _ratio_test(gain: float, freedom: int, larger: Regression) -> ChiSquareTest:
+    """Twice the gain in log-likelihood, judged by the F law that is exact for complete lognormal data."""
+    statistic, events = 2 * max(gain, 0.0), larger.sample.events
+    spare = events - 1 - len(larger.slopes)
+    with np.errstate(over="ignore"):
+        p = special.fdtrc(freedom, spare, np.expm1(statistic / events) * spare / freedom)
+    if not larger.plain.axes:  # no shape is estimated
+        p = special.chdtrc(freedom, statistic)
+    return ChiSquareTest(statistic=statistic, p=float(p), degrees_of_freedom=freedom)
+
+
+def covariate_test(regression: Regression, variable: Variable) -> ChiSquareTest | None:
+    """Of no effect, given the other covariates. None if the search without it fails."""
+    regression = regression.unrounded
+    family, data, own = regression.family, regression.data, regression.predictors.owners
+    dropped = np.r_[np.zeros(regression.plain.size, dtype=bool), [owner is variable for owner in own]]
+    found = search.climb(family, data.small, regression.peak.theta, 1e-7, at_zero=dropped)
+    if data.small is not data.batch:
+        found = search.climb(family, data.batch, found.theta, 1e-2, at_zero=dropped)
+    if not found.converged[0]:
+        return None
+    return _ratio_test(regression.loglik - float(found.value[0]), int(dropped.sum()), regression)
+
+
+def _by_level(regression: Regression, times: Sample, number: Array, kept: list[int]) -> Regression:
+    """The kept levels, each with a scale of its own."""
+    rows = np.isin(number, kept)
+    factor = {"level": (np.arange(number.max() + 1).astype(np.dtypes.StringDType())[number[rows]], "factor")}
+    sample = Sample(
+        *(a[rows] for a in (times.lower, times.upper, times.count, times.entry)), covariates=factor
+    )
+    return Regression.of(Predictors.of(sample), regression.model, regression.design, regression.confidence)
+
+
+def line_test(regression: Regression) -> ChiSquareTest | None:
+    """The fitted relation against a free scale at each tested condition, where those are few enough."""
+    regression = regression.unrounded
+    sample, tested = regression.data.sample, tested_conditions(regression.predictors)
+    if tested is None:
+        return None
+    # At a level with no events the free scale is infinite, and its rows' likelihood is 1.
+    kept = np.unique(tested.number[~sample.right]).tolist()
+    freedom = len(kept) - 1 - len(regression.slopes)
+    if freedom < 1 or (regression.family.log_selection and len(kept) < len(tested.labels)):
+        return None
+    try:
+        free = _by_level(regression, sample, tested.number, kept)
+    except NoEstimateError:
+        return None
+    return _ratio_test(free.loglik - regression.loglik, freedom, free)
+
+
+def _only(data: Batch, x: Array) -> Batch:
+    """The rows whose terms are x, as a batch with no terms."""
+
+    def masked(block: Block) -> Block:
+        assert block.x is not None
+        return replace(block, weight=block.weights * np.isclose(block.x, x[:, None]).all(axis=1), x=None)
+
+    return data.changed(masked)
+
+
+def _simulated_gains(common: Regression, replicates: int, seed: int) -> Array:
+    """What a shape for each level gains, in replicates that have one shape."""
+    gains, size = [], common.plain.size
+    positions = [
+        common.predictors.position({"level": each}) for each in common.predictors.variables[0].levels
+    ]
+    for batch in refitted(common, replicates, seed):
+        starts = (Solution(common.at_position(x).solution.theta[:size], 0.0) for x in positions)
+        each = [
+            refit(common.plain, _only(batch.data, x), at)[1] for x, at in zip(positions, starts, strict=True)
+        ]
+        gains.append(np.sum(each, axis=0) - batch.loglik)
+    found = np.concatenate(gains)
+    return found[np.isfinite(found)]
+
+
+def _shape_test(
+    regression: Regression, times: Sample, levels: Levels, replicates: int, seed: int
+) -> ShapeTest:
+    plain, separate, events = regression.plain, {}, {}
+    for level in range(len(levels.labels)):
+        rows = times.take(levels.number == level)
+        with suppress(NoEstimateError):
+            if rows.events >= 3:
+                separate[level], events[level] = solve(plain, Batch.of(rows)), rows.events
+    if len(separate) < 2:
+        raise NoEstimateError("Fewer than two levels have enough events for a shape of their own.")
+    common = _by_level(regression, times, levels.number, list(separate))
+    gain, freedom = max(sum(s.loglik for s in separate.values()) - common.loglik, 0.0), len(separate) - 1
+    fields: dict[str, Any] = {"p": float(special.chdtrc(freedom, 2 * gain))}
+    if min(events.values()) < CHI_SQUARE_FROM and common.sample.events <= 25 * CHI_SQUARE_FROM:
+        simulated = _simulated_gains(common, min(replicates, 499), seed)
+        if len(simulated) >= min(replicates, 499) / 10:
+            fields = {"p": p_value(simulated, gain), "replicates": len(simulated)}
+    shapes = [
+        LevelShape(
+            label=levels.labels[level], events=events[level], shape=float(plain.parameters(s.theta)["shape"])
+        )
+        for level, s in separate.items()
+    ]
+    return ShapeTest(
+        statistic=2 * gain,
+        degrees_of_freedom=freedom,
+        model=regression.model,
+        by=levels.by,
+        levels=shapes,
+        **fields,
+    )
+
+
+def shape_tests(regression: Regression, replicates: int, seed: int) -> list[ShapeTest]:
+    """One shape against a shape for each level, both with a scale for each; a test for each division."""
+    regression, tests = regression.unrounded, []
+    whole = tested_conditions(regression.predictors) is not None
+    times = regression.data.sample if whole else regression.adjusted()
+    times = Sample(times.lower, times.upper, times.count, times.entry)
+    for levels in divisions(regression.predictors):
+        with suppress(NoEstimateError):
+            tests.append(_shape_test(regression, times, levels, replicates, seed))
+    return tests

@@ -1,0 +1,204 @@
+"""The chapter on covariates."""
+
+from lengthwise.report.document import Block, Cell, DataTable, Formula, Paragraph
+from lengthwise.report.ranking import Ranking, headline, label
+from lengthwise.report.sections import Drawn, panels, wide, with_intervals
+from lengthwise.report.sections.models import goodness_of_fit, model_cell, reasons
+from lengthwise.report.summary.regression import lives_table
+from lengthwise.report.words import cells, digits, findings
+from lengthwise.report.words import regression as words
+from lengthwise.report.words.numbers import capital, count, given, listed, number, p_equals, p_value
+from lengthwise.results import Results
+from lengthwise.results.models import Fitted
+from lengthwise.results.regression import RegressionResults
+
+_POOLED = "This pools every unit and ignores the covariates, so it may describe no one condition."
+_TERMS = {
+    "linear": "as it stands",
+    "log": "as its natural logarithm, so that the life follows a power law",
+    "arrhenius": "as 11604.518 / (°C + 273.15), so that its coefficient is an activation energy in eV",
+    "factor": "as a 0 or 1 for each label but the commonest",
+}
+
+
+def labelled(parts: dict[str, list[Block]], results: Results) -> dict[str, list[Block]]:
+    """Chapters that ignore the covariates, marked as such if there are any."""
+    if results.regression is None:
+        return parts
+    return {
+        f"{title}, pooled": [Paragraph(_POOLED, small=True), *blocks]
+        for title, blocks in parts.items()
+        if blocks
+    }
+
+
+def _method(regression: RegressionResults) -> list[Block]:
+    kinds: dict[str, list[str]] = {}
+    for name, covariate in regression.covariates.items():
+        kinds.setdefault(covariate.kind, []).append(name)
+    terms = "; ".join(f"{listed(names)} {_TERMS[kind]}" for kind, names in kinds.items())
+    text = (
+        f"The regression uses {count(regression.n, 'unit')} with {count(regression.events, 'event')}. Each "
+        "covariate multiplies the life, and leaves the shape of its law alone. The last term below has that "
+        f"law, with scale 1. The x are: {terms}. Unless the values were assigned to the units, an effect is "
+        "only an association."
+    )
+    return [Paragraph(" ".join([text, *regression.notes])), Formula("ln T = b_0 + sum_j b_j x_j + ln T_0")]
+
+
+def _reliability(results: Results, regression: RegressionResults) -> list[Block]:
+    rows = [
+        [
+            Cell(words.condition(answer.at)),
+            cells.time(r.time),
+            cells.estimate(r, cells.reliability_digits(answer)),
+        ]
+        for answer in (
+            condition.headline for condition in regression.use[: 1 if regression.typical else None]
+        )
+        for r in answer.reliability
+    ]
+    notes = [cells.EXTRAPOLATED] * any("†" in row[2].text for row in rows)
+    caption = with_intervals("Reliability", results, own=False)
+    header = ["Condition", cells.heading("Age", results), "Reliability"]
+    return [DataTable("use-reliability", caption, header, rows, notes, grouped=True, compact=True)] * bool(
+        rows
+    )
+
+
+def _effects(results: Results, regression: RegressionResults) -> DataTable:
+    rows = [
+        [
+            Cell(name, detail=words.KINDS[covariate.kind]),
+            Cell(capital(words.step(covariate, effect))),
+            cells.estimate(effect.ratio),
+            cells.estimate(effect.coefficient),
+            cells.value(
+                covariate.test.p if covariate.test else None, lambda p: p_value(p, results.significance)
+            ),
+        ]
+        for name, covariate in regression.covariates.items()
+        for effect in covariate.effects
+    ]
+    answer = headline(results)
+    basis = f"The estimates are the {label(regression.best or '')} regression’s."
+    if answer.models[1:]:
+        basis += f" The intervals also allow for {findings.the(answer.models[1:])}."
+    if answer.model is None:
+        basis += " Its law is rejected, so the intervals use sandwich errors, and p is only a guide."
+    note = (
+        "A time ratio of 0.5 halves every life. p is of the likelihood-ratio test that the covariate has no "
+        "effect, given the others; a factor has one test for all its labels."
+    )
+    caption = with_intervals("The effect of each covariate", results, own=False)
+    header = ["Covariate", "Step", "Time ratio", "Coefficient", "p"]
+    return DataTable("effects", caption, header, rows, [basis, note], (0, 1), grouped=True)
+
+
+def _models(results: Results, regression: RegressionResults, ranking: Ranking[Fitted]) -> list[Block]:
+    lowest, rows, coefficients = min(ranking.aic.values()), [], []
+    for name, aic in ranking.aic.items():
+        fit = regression.models[name]
+        scores = map(cells.score, (aic - lowest, fit.loglik))
+        life = cells.life_cells(fit.use[0].life)[:2]
+        rows.append([model_cell(ranking, name), *scores, cells.estimate(fit.parameters.get("shape")), *life])
+        if name in (ranking.best, "weibull", "lognormal"):
+            coefficients += [
+                [
+                    cells.model(name, ranking.best),
+                    Cell(term),
+                    cells.estimate(e),
+                    cells.value(e.se, digits.standard_error),
+                ]
+                for term, e in fit.coefficients.items()
+            ]
+    subject = f"Each model’s regression, and its lives at {words.condition(headline(results).at)}"
+    notes = [
+        *reasons(ranking),
+        *cells.life_notes((label(n), regression.models[n].use[0].life) for n in ranking.aic),
+    ]
+    notes.append("The models are tested in order of rank, until one passes.")
+    header = ["Model", "ΔAIC", "Log-likelihood", "Shape", "B10", "Median"]
+    return [
+        DataTable("regression-models", with_intervals(subject, results), header, rows, notes),
+        *goodness_of_fit(ranking, "regression-goodness-of-fit", "regression"),
+        DataTable(
+            "coefficients",
+            with_intervals("Coefficients of the log life", results),
+            ["Model", "Term", "Coefficient", "Standard error"],
+            coefficients,
+            ["results.json has every model’s."],
+            (0, 1),
+            grouped=True,
+            compact=True,
+        ),
+    ]
+
+
+def _assumptions(results: Results, regression: RegressionResults) -> list[Block]:
+    level, tests, blocks = results.significance, regression.shape_tests, []
+    if (line := regression.line_test) and line.p is not None:
+        verb = "does clearly" if line.p < level else "does no"
+        text = f"A free scale at each condition tested {verb} better than the fitted relation"
+        blocks.append(Paragraph(f"{text} ({p_equals(line.p, level)})."))
+    if not tests:
+        return [
+            *blocks,
+            Paragraph("Too few levels have three events or more to test that the shape is the same."),
+        ]
+    rows = [
+        [
+            Cell(test.by, detail=p_equals(test.p, level), extra={"p": test.p}),
+            Cell(each.label),
+            cells.whole(each.events),
+            cells.value(each.shape, lambda x: number(x, 3)),
+        ]
+        for test in tests
+        for each in test.levels
+    ]
+    differing = [test.by for test in regression.shapes_differ(level)]
+    notes = [
+        f"The shape changes with {listed(differing)}."
+        if differing
+        else "The data show no change in the shape.",
+        "p is of the likelihood ratio against one shape, with a scale for each level; with few events it "
+        "comes from simulation. Levels with fewer than three events are left out."
+        + f" With {len(tests)} tests, each is judged at {given(float(f'{level / len(tests):.2g}'))}."
+        * (len(tests) > 1),
+    ]
+    caption = f"The {label(tests[0].model)} shape, fitted to each level alone."
+    header = ["Divided by", "Level", "Events", "Shape"]
+    return [*blocks, DataTable("shape-by-level", caption, header, rows, notes, (0, 1), grouped=True)]
+
+
+def chapter(results: Results, drawn: Drawn) -> list[Block]:
+    regression = results.regression
+    if regression is None or regression.best is None:
+        return []
+    ranking: Ranking[Fitted] = Ranking(regression.models, regression.best, results.significance)
+    paper = f"{label(regression.best)} probability paper"
+    relations = {
+        stem: words.relation_caption(results, name)
+        for name, stem in words.relation_figures(regression).items()
+    }
+    residuals = {
+        "residual-probability": f"Every time, adjusted to the mean of the terms, on {paper}. "
+        "A good fit follows the line.",
+        "residuals": "Each time over its fitted median. A trend or a fan speaks against the regression; open "
+        "triangles are units still running, whose lives lie higher.",
+    }
+    levels = (
+        f"The share ended at each level, on {paper}. The lines are the regression’s, parallel because it has "
+        "one shape. Points that leave their line speak against it."
+    )
+    return [
+        *_method(regression),
+        lives_table(results, "use-lives", list(cells.LIVES)),
+        _effects(results, regression),
+        *panels(drawn, relations),
+        *wide(drawn, "levels", levels),
+        *panels(drawn, residuals),
+        *_assumptions(results, regression),
+        *_models(results, regression, ranking),
+        *_reliability(results, regression),
+    ]

@@ -1,0 +1,127 @@
+"""The regression in words, and two views of its results for the parts of the report that know only one."""
+
+from collections.abc import Mapping
+
+from lengthwise.report.document import Cell
+from lengthwise.report.ranking import headline
+from lengthwise.report.words import cells
+from lengthwise.report.words.numbers import given, number
+from lengthwise.results import Results
+from lengthwise.results.base import Estimate
+from lengthwise.results.regression import CovariateSummary, Effect, RegressionResults
+
+KINDS = {"linear": "linear", "log": "power law", "arrhenius": "Arrhenius", "factor": "factor"}
+
+
+def pooled(results: Results) -> Results:
+    """The results as if there were no covariates."""
+    if results.regression is None:
+        return results
+    return results.model_copy(update={"headline": results.regression.pooled, "regression": None})
+
+
+def regressed(results: Results) -> Results:
+    """With the regressions in the place of the pooled models, so that the two are judged alike."""
+    if (regression := results.regression) is None:
+        return results
+    return results.model_copy(
+        update={"models": regression.models, "best": regression.best, "population": None}
+    )
+
+
+def value(x: float | str) -> str:
+    return x if isinstance(x, str) else number(x, 6, trim=True)
+
+
+def condition(at: Mapping[str, float | str] | None) -> str:
+    """Such as "temp_c 130, site north"."""
+    return ", ".join(f"{name} {value(x)}" for name, x in (at or {}).items())
+
+
+def life_cells(results: Results) -> list[Cell]:
+    """The headline's lives as page one quotes them: at a use condition, however far beyond the times seen."""
+    answer = headline(results)
+    if results.regression is None:
+        return cells.headline_cells(answer, results.data)
+    unknown, reached = Cell("not known", "", tone="muted"), results.regression.reached
+    return [cells.estimate(e) if name in reached else unknown for name, e in answer.life]
+
+
+def relation_figures(regression: RegressionResults) -> dict[str, str]:
+    """The name of each covariate's figure, the one for page one first: a stress, or the clearest effect."""
+
+    def rank(name: str) -> tuple[bool, float]:
+        covariate = regression.covariates[name]
+        return covariate.kind not in ("arrhenius", "log"), (covariate.test and covariate.test.p) or 0.0
+
+    places = {name: place for place, name in enumerate(regression.covariates, 1)}
+    return {name: f"life-against-{places[name]}" for name in sorted(places, key=rank)}
+
+
+def _scaled(e: Estimate, offset: float, factor: float) -> Estimate:
+    estimate, lower, upper = (x and (x - offset) * factor for x in (e.estimate, e.lower, e.upper))
+    lower, upper = (lower, upper) if factor > 0 else (upper, lower)
+    return Estimate(estimate=estimate, lower=lower, upper=upper)
+
+
+def _per_cent(e: Estimate, signs: bool = False) -> str:
+    def show(x: float | None) -> str:
+        if x is None:
+            return "any amount"
+        digits = 3 if 99 < abs(x) < 1000 else 2
+        return "+" * (signs and x > 0) + f"{number(x, digits, trim=True)}%"
+
+    return f"{show(e.estimate)} ({show(e.lower)} to {show(e.upper)})"
+
+
+def _change(ratio: Estimate) -> str:
+    """What a step does to the life."""
+    estimate, lower, upper = ratio.estimate, ratio.lower or 0.0, ratio.upper
+    if estimate is None or estimate > 3 or lower == 0 or upper is None:
+        unclear = lower <= 1 and (upper is None or upper >= 1)
+        return "has no clear effect: it " * unclear + f"multiplies the life by {cells.in_words(ratio)}"
+    if lower > 1:
+        return f"lengthens the life by {_per_cent(_scaled(ratio, 1, 100))}"
+    if upper >= 1:
+        return f"has no clear effect: {_per_cent(_scaled(ratio, 1, 100), signs=True)}"
+    if estimate < 0.05:
+        inverse = Estimate(estimate=1 / estimate, lower=1 / upper, upper=1 / lower)
+        return f"divides the life by {cells.in_words(inverse)}"
+    return f"cuts the life by {_per_cent(_scaled(ratio, 1, -100))}"
+
+
+def step(covariate: CovariateSummary, effect: Effect) -> str:
+    """Such as "each doubling"."""
+    if isinstance(effect.start, str) or isinstance(effect.end, str):
+        return f"“{effect.end}” in place of “{effect.start}”"
+    if covariate.kind == "log":
+        ratio = effect.end / effect.start
+        return "each doubling" if ratio == 2 else f"each rise of {ratio - 1:.0%}"
+    rise = given(float(f"{effect.end - effect.start:.3g}"))
+    if covariate.kind == "arrhenius":
+        return f"near {value(effect.start)} °C, each {rise} °C more"
+    return f"each rise of {rise}"
+
+
+def effect(covariate: CovariateSummary, effect: Effect) -> str:
+    """Such as "each doubling cuts the life by 45% (38% to 51%)."."""
+    text = f"{step(covariate, effect)} {_change(effect.ratio)}."
+    if covariate.kind == "arrhenius":
+        text += f" The activation energy is {cells.in_words(effect.coefficient, 'eV')}."
+    if covariate.kind == "log":
+        text += f" The power law’s exponent is {cells.in_words(effect.coefficient)}."
+    return text
+
+
+def relation_caption(results: Results, name: str) -> str:
+    assert results.regression is not None
+    text = (
+        f"Life against {name}, with the fitted median and B10. Bars are intervals at the conditions reported."
+    )
+    if results.data.events < results.data.n:
+        text += " Open triangles are units still running."
+    if len(results.regression.covariates) > 1:
+        text += " Each time is adjusted to the first condition’s other covariates."
+    if results.population:
+        text += " The points are the biased sample, and the lines are the population’s."
+    return text

@@ -1,0 +1,92 @@
+"""The regression's replicates and tests."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+from lengthwise import Sample, regress
+from lengthwise.checks.regression import covariate_test, fit_of_residuals, line_test, shape_tests
+from lengthwise.simulation.covariates import RegressionSimulator, refitted
+
+
+def stretched(sample, factor):
+    return Sample(sample.lower * factor, sample.upper * factor, covariates=sample.covariates)
+
+
+@pytest.mark.parametrize(
+    ("kind", "sampling"),
+    [
+        ("everything", "unknown"),
+        ("current", "unknown"),
+        ("right", "length-biased"),
+        ("right", "prevalent-cohort"),
+    ],
+)
+def test_replicates_are_like_the_data_and_recover_their_slopes(with_covariates, kind, sampling):
+    fitted = regress(with_covariates(kind, 150), sampling=sampling)
+    batches = list(refitted(fitted, 100, seed=0))
+    theta, data = np.concatenate([batch.theta for batch in batches]), batches[0].data
+    errors = np.sqrt(np.diag(np.linalg.inv(-fitted.peak.hessian[0])))
+    assert (np.abs(theta.mean(axis=0) - fitted.solution.theta) < 0.7 * errors).all()
+    np.testing.assert_allclose(theta.std(axis=0), errors, rtol=0.35)
+    for each in ("exact", "right", "left", "interval", "entry"):
+        assert data.units(each).mean() == pytest.approx(fitted.data.batch.units(each)[0], abs=12)
+
+
+def test_each_level_keeps_its_own_end_of_test():
+    load, ends = np.repeat([1.0, 2.0], 30), np.repeat([12.0, 3.0], 30)
+    lives = 10 / load**2 * np.random.default_rng(0).weibull(2, 60)
+    sample = Sample(np.minimum(lives, ends), np.where(lives < ends, lives, np.inf), covariates={"load": load})
+    running = RegressionSimulator(regress(sample), 0).draw(20, np.random.default_rng(0)).right
+    np.testing.assert_allclose(np.exp(running.y), np.where(running.x[:, 0] < 0, 12, 3))
+
+
+def test_the_fit_is_judged_on_the_adjusted_times(with_covariates):
+    sample = with_covariates("complete", 200)
+    fitted = regress(sample, "gamma")
+    found = fit_of_residuals(fitted, 39, 0, 0.05)
+    assert found.ks.statistic == pytest.approx(
+        stats.kstest(fitted.laws().cdf(sample.lower), "uniform").statistic
+    )
+    assert found.ad.p > 0.05  # the lives are gamma
+    wrong = fit_of_residuals(regress(sample, "inverse-weibull"), 1999, 0, 0.05)
+    assert wrong.ad.p < 0.005
+    assert wrong.replicates < 500  # it stops once the verdict is plain
+
+
+def test_a_covariates_test_is_the_f_test_for_complete_lognormal_data(with_covariates):
+    sample = with_covariates("complete", 20)
+    fitted, y, site = regress(sample, "lognormal"), np.log(sample.lower), sample.covariates["site"].values
+    x = np.stack([np.ones(20), np.log(sample.covariates["volts"].values), site == "south", site == "west"], 1)
+    small, large = (np.linalg.lstsq(columns, y)[1][0] for columns in (x[:, :2], x))
+    found = covariate_test(fitted, fitted.predictors.variables[1])
+    assert found.degrees_of_freedom == 2
+    assert found.p == pytest.approx(stats.f.sf((small - large) / 2 / (large / 16), 2, 16), rel=1e-5)
+
+
+def test_a_bent_relation_is_noticed(accelerated):
+    sample = accelerated(temperatures=(150, 165, 180, 195))
+    assert line_test(regress(sample)).p > 0.05
+    bent = stretched(sample, np.where(sample.covariates["temp_c"].values == 165, 0.3, 1))
+    found = line_test(regress(bent))
+    assert (found.degrees_of_freedom, found.p < 0.001) == (2, True)
+    assert line_test(regress(accelerated(temperatures=(150, 180)))) is None  # a line meets any two points
+
+
+@pytest.mark.parametrize("each", [12, 60])
+def test_a_shape_that_changes_with_the_level_is_noticed(each):
+    load, rng = np.repeat([1.0, 2.0, 3.0], each), np.random.default_rng(2)
+    for shapes, differs in ((2.0, False), (np.where(load == 3, 0.6, 3.0), True)):
+        lives = rng.weibull(shapes, 3 * each) / load
+        (found,) = shape_tests(regress(Sample(lives, covariates={"load": (load, "log")})), 99, 0)
+        assert (found.p < 0.05, found.degrees_of_freedom, found.replicates) == (differs, 2, 99 * (each < 40))
+        alone = [stats.weibull_min.fit(lives[load == level], floc=0)[0] for level in (1, 2, 3)]
+        assert [level.shape for level in found.levels] == pytest.approx(alone, rel=1e-3)
+
+
+def test_with_many_conditions_the_shape_is_tested_along_each_covariate():
+    rng = np.random.default_rng(0)
+    age, maker = rng.uniform(20, 80, 300), np.tile(["a", "b"], 150)
+    lives = np.exp(-age / 50) * rng.weibull(np.where(maker == "a", 1.0, 2.0))
+    found = shape_tests(regress(Sample(lives, covariates={"age": age, "maker": maker})), 99, 0)
+    assert [(test.by, test.p < 0.01) for test in found] == [("age", False), ("maker", True)]
