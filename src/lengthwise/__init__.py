@@ -15,6 +15,7 @@ _HOMES = {
     "exponent_test": "checks.exponent",
     "fisher_information": "estimation.information",
     "fit": "estimation.fit",
+    "forecast": "analysis.decisions.fleet",
     "goodness_of_fit": "checks.goodness",
     "headline": "analysis.headline",
     "known_parent_test": "checks.known_parent",
@@ -43,6 +44,7 @@ __all__ = [
     "exponent_test",
     "fisher_information",
     "fit",
+    "forecast",
     "goodness_of_fit",
     "headline",
     "kernel_reliability",
@@ -59,6 +61,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from lengthwise.analysis.bayes import posterior
+    from lengthwise.analysis.decisions.fleet import forecast
     from lengthwise.analysis.headline import headline
     from lengthwise.analysis.table import compare
     from lengthwise.checks.exponent import exponent_test

@@ -30,6 +30,7 @@ def _with_selection(part: Part, selected: Selected, data: Counts) -> Part:
             "best": selected.best,
             "best_population": selected.best_population,
             "headline": selected.headline,
+            **dict(selected.decisions),
         }
     )
     found = cautions(part, data)
@@ -69,6 +70,8 @@ def assemble(
             "known_shape_bayes": bayes.known_shape,
             "groups": groups or None,
             "comparison": fits.comparison,
+            "modes": goodness.modes,
+            "decisions_at": goodness.decisions_at,
             "omitted": fits.omitted | goodness.omitted | bias.omitted | bayes.omitted,
         }
     )
@@ -77,6 +80,7 @@ def assemble(
         "regression": goodness.regression_plots,
         "band": goodness.band,
         "population_band": goodness.population_band,
+        "condition_bands": goodness.condition_bands,
         "nulls": bias.nulls,
         "traces": bayes.traces,
     }

@@ -184,6 +184,11 @@ def headline(
         seed: Of those simulations.
     """
     settings = AnalysisSettings.of(sampling=sampling, confidence=confidence, replicates=replicates, seed=seed)
+    from lengthwise.analysis.modes.combined import combine  # which builds on Answer
+
+    with suppress(NoEstimateError):
+        if (combined := combine(Sample.of(x), settings)) and not combined.objection:
+            return combined
     sample = Sample.of(x).collapsed()
     found = fits.candidates(sample, settings) if sample.events >= FEWEST_EVENTS else {}
     fitted = {name: each for name, each in found.items() if isinstance(each, Fit)}

@@ -22,7 +22,7 @@ from lengthwise.results.regression import LevelShape, ShapeTest
 from lengthwise.sample import Array, Sample
 from lengthwise.simulation.covariates import refitted
 from lengthwise.simulation.distances import curve, distances
-from lengthwise.simulation.study import p_value
+from lengthwise.simulation.p_values import p_value
 
 ENOUGH_TO_REJECT = 10
 """Simulation stops if the data stand beyond every replicate once p is this many times below the level."""

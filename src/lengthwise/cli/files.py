@@ -33,6 +33,7 @@ def register(command: Callable[[str, str], argparse.ArgumentParser]) -> None:
 
 def fit(file: Path, as_json: bool) -> None:
     from lengthwise.analysis import fits
+    from lengthwise.analysis.modes.record import analyse_modes
     from lengthwise.analysis.regression.stage import untested
     from lengthwise.reading import read_in_project
     from lengthwise.results import Counts, Results
@@ -48,13 +49,11 @@ def fit(file: Path, as_json: bool) -> None:
     models = fits.models(reading.sample, settings)
     regression = untested(reading.sample, settings) if reading.sample.covariates else None
     if as_json:
-        results = Results(data=data, models=models, regression=regression)
-        print(
-            json.dumps(
-                results.model_dump(mode="json", include={"format", "status", "data", "models", "regression"}),
-                indent=1,
-            )
-        )
+        times = fits.report_times(reading.sample.collapsed(), settings)
+        modes = analyse_modes(reading.sample, settings, times).record
+        results = Results(data=data, models=models, regression=regression, modes=modes)
+        keys = {"format", "status", "data", "models", "regression", "modes"}
+        print(json.dumps(results.model_dump(mode="json", include=keys), indent=1))
         return
     unit = settings.unit or reading.unit
     print(
@@ -70,6 +69,8 @@ def fit(file: Path, as_json: bool) -> None:
     )
     print(f"Lives{f' in {unit}' if unit else ''}, with {100 * settings.confidence:g}% intervals.", end=" ")
     print("The lowest AIC is the best of these, but only the full report tests whether it fits.")
+    if reading.sample.mode is not None:
+        print("These ignore the failure modes. The full report, and --json, fit each one.")
     if settings.sampling not in ("unknown", "unbiased"):
         print(f"These describe the {settings.sampling} sample. The full report estimates the population.")
 

@@ -1,10 +1,14 @@
 """The report on one dataset."""
 
+import json
+from dataclasses import replace
 from pathlib import Path
 
 from lengthwise import __version__
 from lengthwise.report import regression, render
-from lengthwise.report.document import Block, Chapter, Document, Figure, Link
+from lengthwise.report.decisions.chapter import decisions
+from lengthwise.report.document import LOOKUP, Block, Chapter, Document, Figure, Link
+from lengthwise.report.modes.chapter import failure_modes, mode_fits
 from lengthwise.report.sections import Drawn, bayes, bias, data, details, groups, methods, models
 from lengthwise.report.sections.estimators import estimators
 from lengthwise.report.sections.population import population
@@ -27,6 +31,7 @@ def document(results: Results, drawn: Drawn) -> Document:
     plain = pooled(results)
     fits = {
         "The population": population(plain, drawn),
+        "Failure modes": failure_modes(plain, drawn),
         "Groups": groups.groups(plain, drawn),
         "Model comparison": models.comparison(plain),
         "Plots": models.plots(plain, drawn),
@@ -39,11 +44,13 @@ def document(results: Results, drawn: Drawn) -> Document:
         "Parameters": details.parameters(plain),
         "Properties of the fitted laws": details.properties(plain),
         "Other ways to fit": details.other_fits(plain),
+        "Each mode’s fits": mode_fits(plain),
         "Each group’s fits": groups.group_fits(plain),
         "Posterior reliability and hazard": bayes.posteriors(plain),
         "Markov chains": bayes.chains(plain, drawn),
     }
     body = {
+        "Decisions": decisions(results, drawn),
         "The data": data.data(results),
         "Covariates": regression.chapter(results, drawn),
         **regression.labelled(fits, results),
@@ -70,4 +77,6 @@ def document(results: Results, drawn: Drawn) -> Document:
 def write(results: Results, folder: Path) -> None:
     """Write report.html, report.pdf and tables/*.csv, with the figures found in folder/figures."""
     drawn = {path.stem for path in (folder / "figures").glob("*.svg")}
-    render.write(document(results, drawn), folder)
+    stored = folder / "figures" / LOOKUP
+    lookup = json.loads(stored.read_bytes()) if stored.exists() else None
+    render.write(replace(document(results, drawn), lookup=lookup), folder)

@@ -10,6 +10,9 @@ from functools import cached_property
 from itertools import groupby
 from typing import Literal
 
+LOOKUP = "reliability.json"
+"""Beside the figures: the values for `Document.lookup`."""
+
 Tone = Literal["plain", "good", "warning", "bad", "muted"]
 Value = float | str | None
 
@@ -188,6 +191,8 @@ class Document:
     links: Sequence[Link] = ()
     """At the head of the HTML."""
     footer: str = ""
+    lookup: Mapping[str, object] | None = None
+    """The values behind the HTML's look-up of reliability."""
 
     def blocks(self) -> Iterator[Block]:
         """Every block in reading order, with grouped figures taken singly."""

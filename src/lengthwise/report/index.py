@@ -39,6 +39,8 @@ def _model(results: Results) -> Cell:
     answer, ranking = headline(results), of_headline(results, results.significance)
     if answer.model is None:
         return replace(cells.headline_model(answer), tone="bad")
+    if results.modes and results.modes.leads:
+        return cells.headline_model(answer, count(len(results.modes.labels), "mode"))
     p = ranking.p(answer.model)
     fit = "not tested" if p is None else p_equals(p, ranking.level)
     return cells.headline_model(answer, "doubtful fit" if ranking.doubtful(answer.model) else fit)

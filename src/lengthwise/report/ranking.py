@@ -12,6 +12,7 @@ from lengthwise.results.base import Life
 from lengthwise.results.evidence import Evidence
 from lengthwise.results.headline import Headline
 from lengthwise.results.models import Fitted, Model, Population, fits_as_well
+from lengthwise.results.modes import COMBINED
 
 NONPARAMETRIC = "nonparametric"
 
@@ -20,12 +21,12 @@ F = TypeVar("F", bound=Fitted, covariant=True)
 
 def label(name: str) -> str:
     """A model's name in prose."""
-    return FAMILIES[name].label
+    return "combined failure modes" if name == COMBINED else FAMILIES[name].label
 
 
 def neutral_label(name: str) -> str:
     """For page one and the index, where "length-biased" would be read as a finding about the sampling."""
-    parent = FAMILIES[name].parent
+    parent = FAMILIES[name].parent if name in FAMILIES else None
     return f"{parent.label}-type" if parent else label(name)
 
 

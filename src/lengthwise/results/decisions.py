@@ -6,6 +6,8 @@ from lengthwise.results.base import OMITTED, Estimate, Number, Record
 
 RUNNING_UNITS = "running-units.csv"
 """In the report's tables/ folder, where there is a forecast."""
+MOST_UNSEEN = 0.25
+"""A forecast is an extrapolation if more than this share of it falls at ages that no unit has reached."""
 
 
 class BLife(Estimate):
@@ -65,22 +67,23 @@ class Replacement(Record):
     curve: CostCurve
 
 
-class ForecastStep(Record):
-    time: float
+class Count(Record):
+    """Failures to come, with a prediction interval."""
+
     expected: float
     lower: int
     upper: int
 
 
-class Forecast(Record):
+class ForecastStep(Count):
+    time: float
+
+
+class Forecast(Count):
     """The failures among the units still running, within `horizon` more of each one's life."""
 
     horizon: float
     running: int
-    expected: float
-    lower: int
-    upper: int
-    """A prediction interval for the count."""
     models: dict[str, float]
     """What each model expects, of those that the interval allows for."""
     beyond: float

@@ -5,7 +5,10 @@ from typing import Annotated
 from lengthwise.results.base import OMITTED, Estimate, Life, Record
 from lengthwise.results.headline import Headline, Risk
 from lengthwise.results.models import Model
-from lengthwise.results.plots import Points
+from lengthwise.results.plots import Band, Points
+
+COMBINED = "failure-modes"
+"""In place of a model's name, where the life ends at the first of several modes."""
 
 
 class Incidence(Estimate):
@@ -36,6 +39,8 @@ class Mode(Record):
     """The same as a curve."""
     fitted: Points
     """The models' curve for it."""
+    alone: list[float]
+    """Reliability under this mode alone, at the times of `Modes.band`."""
     members: Annotated[list[str] | None, OMITTED] = None
     """The rare modes that are pooled in this one."""
 
@@ -46,6 +51,8 @@ class Modes(Record):
     unrecorded: Annotated[str | None, OMITTED] = None
     """The label under which failures with no recorded mode stand, as a mode of their own."""
     combined: Headline
+    band: Band
+    """The combined reliability, for a plot."""
     leads: bool
     """`combined` is the headline."""
     reason: Annotated[str | None, OMITTED] = None

@@ -50,6 +50,8 @@ class Plots(Record):
     population_steps: Band | None = None
     population_band: Band | None = None
     """Like `band`, for the population behind a biased sample."""
+    condition_bands: list[Band] = []
+    """Like `band`, at a regression's first few conditions."""
     groups: dict[str, Band] = {}
     """Each group's step curve."""
     regression: RegressionPlots | None = None

@@ -60,6 +60,7 @@ class GoodnessStage(Record):
     modes: Modes | None = None
     decisions_at: list[DecisionsAt] | None = None
     band: Band | None = None
+    condition_bands: list[Band] = []
     population_band: Band | None = None
     regression: RegressionResults | None = None
     regression_plots: RegressionPlots | None = None

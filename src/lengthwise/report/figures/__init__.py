@@ -2,7 +2,16 @@
 
 from pathlib import Path
 
-from lengthwise.report.figures import diagnostics, probability_paper, regression, simulations, survival
+from lengthwise.report.figures import (
+    decisions,
+    diagnostics,
+    lookup,
+    modes,
+    probability_paper,
+    regression,
+    simulations,
+    survival,
+)
 from lengthwise.report.words.regression import pooled
 from lengthwise.results import Results
 from lengthwise.results.plots import Plots
@@ -18,6 +27,11 @@ _FIGURES = (
     diagnostics.hazard,
     simulations.nulls,
     simulations.traces,
+    modes.combined,
+    modes.incidence,
+    decisions.forecast,
+    decisions.replacement,
+    lookup.lookup,  # last, since it measures the figures
 )
 
 

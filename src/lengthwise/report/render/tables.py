@@ -2,15 +2,12 @@
 
 import csv
 import io
-import re
 from collections.abc import Mapping
 
 from lengthwise.report.document import Cell, DataTable, Value
 from lengthwise.report.words.characters import visible
 from lengthwise.report.words.numbers import MISSING
-
-_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
-_NUMBER = re.compile(r"[+-]?[0-9]+(\.[0-9]+)?")
+from lengthwise.spreadsheet import inert
 
 
 def _field(value: Value) -> str:
@@ -18,8 +15,7 @@ def _field(value: Value) -> str:
         return ""
     if not isinstance(value, str):
         return str(value) if isinstance(value, int) else repr(float(value))
-    # The apostrophe is the spreadsheets' own mark for "this is text".
-    return ("'" if _FORMULA.match(value) and not _NUMBER.fullmatch(value) else "") + visible(value)
+    return visible(inert(value))
 
 
 def _extra(cell: Cell) -> Mapping[str, Value]:

@@ -12,6 +12,7 @@ Drawn = Collection[str]
 # Which section explains a method that was left out, by the first word of its key. The rest go with the data.
 _HOMES = {
     "bayes": "bayes",
+    **dict.fromkeys(("forecast", "lives", "replacement", "requirement"), "decisions"),
     "comparison": "groups",
     "gof": "models",
     "kernel": "estimators",

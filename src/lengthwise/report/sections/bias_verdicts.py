@@ -71,6 +71,6 @@ def only_a_shape(results: Results) -> str:
     if design.declared and not design.bias:
         return "The sampling is declared unbiased, so a length-biased model here is only a shape."
     best = headline(results).model
-    if not design.declared and best and FAMILIES[best].bias:
+    if not design.declared and best in FAMILIES and FAMILIES[best].bias:
         return f"The {label(best)} serves as a shape: no figure is corrected for bias."
     return ""

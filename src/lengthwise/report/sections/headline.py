@@ -20,6 +20,8 @@ def headline_table(results: Results) -> list[Block]:
         basis = f"The estimates are the {label(answer.model)} model’s."
     if answer.models[1:]:
         basis += f" The intervals also allow for {findings.the(answer.models[1:])}."
+    if results.modes and results.modes.leads:
+        basis = f"These combine the failure modes. The intervals allow for {findings.the(answer.models)}."
     subject = "The headline figures" + " for all groups pooled" * (len(results.groups or ()) > 1)
     estimates = [*cells.lives(answer.life).items(), *(("reliability", r) for r in answer.reliability)]
     notes = [basis, *cells.estimate_notes(estimates)]

@@ -7,15 +7,22 @@ from collections.abc import Callable
 
 from lengthwise.report.document import Block, Callout, Facts, Strong, Text
 from lengthwise.report.sections import Drawn, wide
-from lengthwise.report.summary import extensions, groups, lives, model, regression, sample
+from lengthwise.report.summary import decisions, extensions, groups, lives, model, modes, regression, sample
 from lengthwise.report.summary.lead import Lead
 from lengthwise.results import Results
 
-LEADS: tuple[Callable[[Results], Lead | None], ...] = (regression.lead, groups.lead, extensions.lead, lives.lead)
+LEADS: tuple[Callable[[Results], Lead | None], ...] = (
+    regression.lead,
+    groups.lead,
+    modes.lead,
+    extensions.lead,
+    lives.lead,
+)
 """The first that gives a Lead opens the page. The last always gives one."""
 SENTENCES: dict[str, Callable[[Results], str]] = {
     "Data": sample.data,
     "Groups": groups.sentence,
+    "Failure modes": modes.sentence,
     "Parameters": model.parameters,
     "Shape": regression.parameters,
     "Risk with age": model.risk,
@@ -40,6 +47,7 @@ def summary(results: Results, drawn: Drawn) -> list[Block]:
     return [
         _with_doubts(lead.box, results.data.doubts),
         *lead.figures,
+        *decisions.blocks(results),
         *next(filter(None, (wide(drawn, name, caption) for name, caption in lead.plots)), []),
         Facts([(name, text) for name, text in sentences if text]),
     ]

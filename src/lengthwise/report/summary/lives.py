@@ -103,7 +103,7 @@ def cards(results: Results, count: int = CARDS) -> list[Card]:
     return found
 
 
-def _figures(results: Results) -> list[Block]:
+def figures(results: Results) -> list[Block]:
     answer = headline(results)
     if answer.reason == "few-events":
         return _lower_bounds(results)
@@ -118,4 +118,4 @@ def _figures(results: Results) -> list[Block]:
 
 def lead(results: Results) -> Lead:
     plots = [("population", captions.population(results)), ("survival", captions.survival(results))]
-    return Lead(verdict(results), _figures(results), plots)
+    return Lead(verdict(results), figures(results), plots)

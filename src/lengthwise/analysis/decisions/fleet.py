@@ -1,0 +1,137 @@
+"""The forecast for the units still running, by the models and by the data alone.
+
+A forecast depends on the hazard at the ages of the running units, where a model that passes the test of fit
+can still be far out. So where the data cover those ages, the life table's forecast widens the interval; and
+if the model's expectation lies outside that forecast, the life table replaces the model.
+"""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from lengthwise.analysis.describe import Span
+from lengthwise.analysis.headline import Answer
+from lengthwise.analysis.modes.combined import CombinedAnswer
+from lengthwise.decisions.ensemble import DRAWS, Ensemble, FittedModels, LifeTable
+from lengthwise.decisions.forecast import STEPS, Fleet, Prediction, predict, spanning
+from lengthwise.errors import InputError, NoEstimateError
+from lengthwise.estimation.fit import Fit
+from lengthwise.estimation.nonparametric.curve import nonparametric
+from lengthwise.estimation.regression.model import Regression
+from lengthwise.results.decisions import MOST_UNSEEN, Forecast, ForecastStep
+from lengthwise.sample import Array, Sample
+from lengthwise.sampling import design_named
+from lengthwise.settings.analysis import AnalysisSettings
+
+EVENTS_FOR_A_TABLE = 20
+
+
+def ensemble_of(
+    answer: Answer, seed: int, task: str = "", sampled: bool = False, size: int = DRAWS
+) -> Ensemble:
+    """The laws behind an answer: the population's, or if `sampled` those of the units in the sample."""
+    if isinstance(answer, CombinedAnswer):
+        return answer.ensemble
+    return FittedModels(answer.fits, seed, task, sampled, size=size)
+
+
+def _life_table(answer: Answer, seed: int, task: str, size: int) -> LifeTable | None:
+    sample = answer.sample
+    if (
+        sample.events < EVENTS_FOR_A_TABLE
+        or sample.covariates
+        or design_named(answer.settings.sampling).recruitment
+    ):
+        return None
+    return LifeTable.of(nonparametric(sample, seed=seed), sample.events, seed, task, size)
+
+
+def _within_the_data(prediction: Prediction) -> bool:
+    return prediction.beyond <= MOST_UNSEEN * prediction.expected
+
+
+class Foreseen(NamedTuple):
+    fleets: list[Fleet]
+    """With the ensembles that gave the expectations."""
+    parts: list[Prediction]
+    total: Prediction
+    overruled: bool
+    """A life table replaced a chosen model."""
+
+
+def foresee(
+    sample: Sample,
+    parts: Mapping[str, tuple[Array, Answer]],
+    horizon: float,
+    settings: AnalysisSettings,
+    size: int = DRAWS,
+    steps: int = STEPS,
+) -> Foreseen:
+    """`parts` gives, by label, the numbers of some running rows and the answer that describes them."""
+
+    def predicted(fleets: Sequence[Fleet]) -> list[Prediction]:
+        return predict(fleets, horizon, settings.confidence, settings.seed, steps)
+
+    fleets, tabled = [], []
+    for label, (rows, answer) in parts.items():
+        table = _life_table(answer, settings.seed, label, size)
+        ensemble = ensemble_of(answer, settings.seed, label, True, size) if answer.fits else table
+        if ensemble is None:
+            why = "there are too few failures" if answer.reason == "few-events" else "no model fits the lives"
+            raise NoEstimateError(f"No forecast is given: {why}.")
+        fleets.append(Fleet(sample, rows, ensemble, Span.of(answer.sample).last))
+        tabled.append(fleets[-1]._replace(ensemble=table or ensemble))
+    found = predicted(fleets)
+    for j, each in enumerate(fleets):
+        if not _within_the_data(found[j]):
+            if isinstance(each.ensemble, LifeTable):
+                raise NoEstimateError(
+                    "No forecast is given: no model fits the lives, and the horizon takes too many units past "
+                    "the oldest age observed for a forecast without one. Try a shorter horizon."
+                )
+            tabled[j] = each
+    checked = [j for j, each in enumerate(fleets) if each.ensemble is not tabled[j].ensemble]
+    if not checked:
+        return Foreseen(fleets, found[:-1], found[-1], False)
+    free = predicted(tabled)
+    # Half a failure either way, since the limits are whole numbers and an expectation is not.
+    overruled = [j for j in checked if not free[j].lower - 0.5 <= found[j].expected <= free[j].upper + 0.5]
+    if overruled:
+        fleets = [tabled[j] if j in overruled else each for j, each in enumerate(fleets)]
+        found = predicted(fleets)
+    *each_part, total = map(spanning, found, free)
+    return Foreseen(fleets, each_part, total, bool(overruled))
+
+
+def record(prediction: Prediction, notes: Sequence[str] = ()) -> Forecast:
+    path = [ForecastStep(time=t, expected=e, lower=a, upper=b) for t, e, a, b in prediction.path.T.tolist()]
+    return Forecast.model_validate(vars(prediction) | {"path": path, "notes": notes})
+
+
+def forecast(
+    fit: Fit | Regression | Answer, horizon: float, confidence: float = 0.95, seed: int = 0
+) -> Prediction:
+    """How many of the sample's right-censored units will fail, if each runs for `horizon` more.
+
+    Args:
+        fit: From `fit` or `regress`, and the interval then allows for that fit's error; or from `headline`,
+            and it allows for the choice of model too. In a regression each unit has its own covariates.
+        horizon: In the unit of the lives.
+        confidence: Of the prediction interval.
+        seed: Of the simulation behind that interval.
+    """
+    if not 0 < horizon < np.inf:
+        raise InputError(f"horizon must be a positive time, not {horizon}")
+    settings = AnalysisSettings.of(confidence=confidence, seed=seed)
+    if not isinstance(fit, Fit | Regression | Answer):
+        raise InputError(
+            "forecast takes the result of fit(), regress() or headline(), not the times themselves"
+        )
+    sample = fit.sample
+    if not len(running := np.flatnonzero(sample.right)):
+        raise NoEstimateError("No forecast is given: no unit is still running.")
+    if isinstance(fit, Answer):
+        return foresee(sample, {"": (running, fit)}, horizon, settings).total
+    ensemble = FittedModels([fit.centred if isinstance(fit, Regression) else fit], seed, sampled=True)
+    return predict([Fleet(sample, running, ensemble, Span.of(sample).last)], horizon, confidence, seed)[-1]

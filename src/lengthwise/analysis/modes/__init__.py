@@ -1,0 +1,1 @@
+"""Failure modes: each fitted with the others' failures censored, and their combined life."""

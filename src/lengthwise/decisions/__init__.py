@@ -1,0 +1,1 @@
+"""What to do next: forecasts, requirements and replacement ages, as quantities of fitted laws."""

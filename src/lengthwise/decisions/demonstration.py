@@ -1,0 +1,63 @@
+"""One-sided bounds on reliability for when there are too few failures to choose a model."""
+
+import numpy as np
+from scipy import special
+
+from lengthwise.errors import NoEstimateError
+from lengthwise.estimation.fit import Interval
+from lengthwise.estimation.nonparametric.curve import at_risk, nonparametric
+from lengthwise.sample import Sample
+
+
+def scale_bound(sample: Sample, shape: float, confidence: float) -> float:
+    """The Weibull scale that is exceeded with this confidence, if the shape is known.
+
+    It is (S / g)^(1 / shape). S sums t^shape over the time observed, and g is the upper limit of a Poisson
+    mean for the events seen: -ln(1 - confidence) with none. An interval counts up to its start.
+    """
+    longest = sample.lower.max()
+    if longest == 0:
+        return 0.0
+    exposure = np.sum(sample.count * ((sample.lower / longest) ** shape - (sample.entry / longest) ** shape))
+    with np.errstate(over="ignore"):
+        return float(longest * (exposure / special.gammaincinv(sample.events + 1, confidence)) ** (1 / shape))
+
+
+def witnesses(sample: Sample, time: float) -> int:
+    """The fewest units under observation at any age up to `time`."""
+    ages = np.unique(np.r_[sample.entry[(sample.entry > 0) & (sample.entry < time)], time])
+    return int(at_risk(sample, ages).min())
+
+
+def model_free(sample: Sample, time: float, confidence: float) -> Interval:
+    """Reliability at `time`, with limits that are each one-sided and assume no law.
+
+    The lower is that of Fay, Brittain and Proschan's beta product, matched by its moments: the curve's own
+    error, times Beta(m, 1) for the m units seen to reach `time`. Without censoring it is Clopper and
+    Pearson's, and without failures (1 - confidence)^(1 / m).
+    """
+    try:
+        curve = nonparametric(sample, confidence=two_sided(confidence))
+    except NoEstimateError:
+        return Interval(np.nan, 0.0, 1.0)
+    found, m = curve.reliability(time), witnesses(sample, time)
+    if m == 0:
+        return Interval(found.estimate if curve.start == 0 else np.nan, 0.0, found.upper)
+    # Within an interval in which some failed, they may all have done so by now.
+    inside = curve.upper[(curve.lower < time) & (time < curve.upper)]
+    least = curve.reliability(float(inside[0])) if len(inside) else found
+    a, b, s = float(m), 1.0, least.estimate
+    if s == 0:
+        return Interval(found.estimate, 0.0, found.upper)
+    if s < 1:
+        n = s * (1 - s) / least.se**2
+        mean = (n * s + 1) / (n + 1) * m / (m + 1)
+        ratio = (n * s + 2) / (n + 2) * (m + 1) / (m + 2)  # the second moment over the first
+        total = (1 - ratio) / (ratio - mean)
+        a, b = mean * total, (1 - mean) * total
+    return Interval(found.estimate, float(special.betaincinv(a, b, 1 - confidence)), found.upper)
+
+
+def two_sided(confidence: float) -> float:
+    """The confidence of the interval whose limits each hold, one-sided, with this confidence."""
+    return max(2 * confidence - 1, 1e-3)

@@ -1,0 +1,172 @@
+"""An ensemble: the estimated law of a life, and thousands of others drawn as the data support them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from lengthwise.decisions import draws
+from lengthwise.decisions.tabulated import Tabulated
+from lengthwise.estimation.fit import Fit
+from lengthwise.estimation.nonparametric.curve import Curve
+from lengthwise.estimation.regression.model import ConditionalFit
+from lengthwise.laws import Distribution, Law
+from lengthwise.laws.minimum import Minimum
+from lengthwise.numerics import quiet
+from lengthwise.results.modes import COMBINED
+from lengthwise.sample import Array
+from lengthwise.streams import stream
+
+DRAWS = 6000
+MODEL_FREE = "nonparametric"
+
+
+class Ensemble(Protocol):
+    """`rows` are numbers of the sample's rows. Only where units differ in their laws do they matter."""
+
+    def laws(self, rows: Array | None = None) -> dict[str, Law]:
+        """The fitted law of each model that is allowed for, the chosen one first."""
+
+    def hazards(self, y: Array, rows: Array | None = None) -> Array:
+        """Each draw's cumulative hazard at the log ages y: (draws x ages).
+
+        The first half are of the chosen model, and the second of them all. Each half is in random order.
+        """
+
+    def law(self, rows: Array | None = None) -> Law:
+        return next(iter(self.laws(rows).values()))
+
+    @quiet
+    def table(self, y: Array) -> Array:
+        """`hazards`, after a first row for the chosen law."""
+        return np.vstack([-self.law().log_reliability(y), self.hazards(y)])
+
+
+def limits(values: Array, confidence: float) -> Array:
+    """The limits of a quantity from its value in each draw, along the first axis. They may be infinite.
+
+    They span the central share of each half of the draws: allowing for other models never narrows them.
+    """
+    tail = (1 - confidence) / 2
+    halves = values.reshape(2, -1, *values.shape[1:])
+    low, high = np.nanquantile(halves, [tail, 1 - tail], axis=1, method="inverted_cdf")
+    return np.array([low.min(axis=0), high.max(axis=0)])
+
+
+def allotted(logliks: Sequence[float], sizes: Sequence[int], total: int) -> Array:
+    """Share draws among models by their Akaike weights, with two limits that widen the intervals.
+
+    None gets more than the first, which is the chosen one; and a model earns nothing by fixing its spread.
+    """
+    scores = np.array(logliks) - np.maximum(sizes, 2)
+    weights = np.exp(np.minimum(scores - scores[0], 0))
+    return np.diff(np.round(total * np.cumsum(weights) / weights.sum()).astype(int), prepend=0)
+
+
+@dataclass(frozen=True, eq=False)
+class FittedModels(Ensemble):
+    """Fits of one sample, the chosen one first."""
+
+    fits: Sequence[Fit]
+    seed: int
+    task: str = ""
+    """Sets these draws apart from those of another group or mode."""
+    sampled: bool = False
+    """The laws are those of the units in the sample, which a biased design makes unlike the population's."""
+    causes: int = 1
+    size: int = DRAWS
+
+    def _law(self, fit: Fit, theta: Array, rows: Array | None) -> Law:
+        """For a regression, theta is at the mean of the terms. With no rows, the law is at the fit's condition."""
+        family = fit.family
+        # A design that scores its rows under the population's law has survivors who follow that law.
+        sampled = family.population if family.log_selection else family.law
+        law = (sampled if self.sampled else family.reported)(theta)
+        if not (isinstance(fit, ConditionalFit) and isinstance(law, Distribution)):
+            return law
+        x = fit.x if rows is None else fit.regression.predictors.x[:, rows].T
+        return replace(law, mu=law.mu + np.einsum("...j,...j->...", theta[..., -len(fit.x) :], x))
+
+    def laws(self, rows: Array | None = None) -> dict[str, Law]:
+        laws: dict[str, Law] = {}
+        for fit in self.fits:
+            laws.setdefault(fit.model, self._law(fit, _centred(fit).solution.theta, rows))
+        return laws
+
+    @cached_property
+    def _drawn(self) -> tuple[list[tuple[Fit, Array]], Array]:
+        rng, half = stream(self.seed, "ensemble", self.task), self.size // 2
+        sizes = [fit.family.size - fit.batch.terms for fit in self.fits]
+        shares = allotted([fit.loglik for fit in self.fits], sizes, half)
+        shares[0] += half
+        drawn = [
+            (fit, rng.permutation(draws.thetas(_centred(fit), n, rng, self.causes))[:, None])
+            for fit, n in zip(self.fits, shares, strict=True)
+            if n
+        ]
+        return drawn, np.r_[np.arange(half), half + rng.permutation(half)]
+
+    @quiet
+    def hazards(self, y: Array, rows: Array | None = None) -> Array:
+        drawn, order = self._drawn
+        return -np.concatenate([self._law(fit, theta, rows).log_reliability(y) for fit, theta in drawn])[
+            order
+        ]
+
+
+def _centred(fit: Fit) -> Fit:
+    return fit.regression.centred if isinstance(fit, ConditionalFit) else fit
+
+
+@dataclass(frozen=True, eq=False)
+class CompetingModes(Ensemble):
+    """Independent causes, each of which can end the life."""
+
+    modes: Sequence[Ensemble]
+
+    @cached_property
+    def minimum(self) -> Minimum:
+        return Minimum(tuple(mode.law() for mode in self.modes))
+
+    def laws(self, rows: Array | None = None) -> dict[str, Law]:
+        return {COMBINED: self.minimum}
+
+    def hazards(self, y: Array, rows: Array | None = None) -> Array:
+        return np.sum([mode.hazards(y) for mode in self.modes], axis=0)
+
+
+@dataclass(frozen=True, eq=False)
+class LifeTable(Ensemble):
+    """The model-free curve, smoothed between up to 40 ages. Each piece's hazard is drawn by itself."""
+
+    estimate: Tabulated
+    drawn: Tabulated
+
+    @classmethod
+    @quiet
+    def of(
+        cls, curve: Curve, events: int, seed: int, task: str = "", size: int = DRAWS
+    ) -> "LifeTable | None":
+        """None if the curve has too few steps."""
+        steps = curve.upper[curve.after > 0]
+        pieces = min(int(2 * events ** (1 / 3)), 40, len(steps))
+        if pieces < 3:
+            return None
+        ages = steps[np.ceil(np.arange(1, pieces + 1) * len(steps) / pieces).astype(int) - 1]
+        if curve.levels[-1] > 0:
+            ages[-1] = curve.end
+        alive, se = np.array([(r.estimate, r.se) for r in map(curve.reliability, ages)]).T
+        rise, variance = np.diff(-np.log(alive), prepend=0), np.diff((se / alive) ** 2, prepend=0)
+        # A piece cannot be known better than its events allow, whatever noise there is in the variances.
+        count = np.where(variance > 0, rise**2 / variance, np.inf).clip(0.5, events / pieces)
+        gammas = stream(seed, "life table", task).gamma(count, size=(size, pieces)) / count
+        y = np.log(ages)
+        return cls(Tabulated.of(y, np.cumsum(rise)), Tabulated.of(y, np.cumsum(rise * gammas, axis=1)))
+
+    def laws(self, rows: Array | None = None) -> dict[str, Law]:
+        return {MODEL_FREE: self.estimate}
+
+    def hazards(self, y: Array, rows: Array | None = None) -> Array:
+        return -self.drawn.log_reliability(y)
