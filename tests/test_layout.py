@@ -80,5 +80,5 @@ def test_a_stage_does_not_import_what_it_does_not_need(module, heavy):
 @pytest.mark.parametrize("name", [name for name in lengthwise.__all__ if name.islower()])
 def test_a_public_function_documents_each_parameter(name):
     function = getattr(lengthwise, name)
-    described = re.findall(r"^ +\**(\w+):", inspect.getdoc(function), re.MULTILINE)
+    described = re.findall(r"^ +\**(\w+):", inspect.getdoc(function).split("Raises:")[0], re.MULTILINE)
     assert described == list(inspect.signature(function).parameters)

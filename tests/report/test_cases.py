@@ -24,7 +24,7 @@ def test_no_raw_value_reaches_the_reader(each_report):
 
 def test_every_figure_is_shown_and_every_table_has_its_csv(each_report):
     folder = each_report.folder
-    assert each_report.html.count("<img") == len(list((folder / "figures").iterdir()))
+    assert each_report.html.count("<img") == len(list((folder / "figures").glob("*.svg")))
     linked = re.findall(r'href="tables/([^"]+)"', each_report.html)
     assert len(linked) == each_report.html.count("<table")
     assert sorted(linked) == sorted(path.name for path in (folder / "tables").iterdir())

@@ -115,7 +115,7 @@ class _Coordinates:
         return point[:, self.free]
 
     def to_theta(self, points: Array) -> tuple[Array, Array]:
-        """theta, and the spread. The change's Jacobian has that as a factor for the location and each slope."""
+        """theta, and the spread: the Jacobian has that as a factor for the location and each slope."""
         theta = np.tile(self.theta, (len(points), 1))
         theta[:, self.free] = points
         theta[:, 0] = 0

@@ -79,7 +79,7 @@ class FittedModels(Ensemble):
     size: int = DRAWS
 
     def _law(self, fit: Fit, theta: Array, rows: Array | None) -> Law:
-        """For a regression, theta is at the mean of the terms. With no rows, the law is at the fit's condition."""
+        """A regression's theta is at the mean of its terms. With no rows, the law is at its condition."""
         family = fit.family
         # A design that scores its rows under the population's law has survivors who follow that law.
         sampled = family.population if family.log_selection else family.law

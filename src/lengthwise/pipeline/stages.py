@@ -64,7 +64,7 @@ def goodness_of_fit(
     from lengthwise.analysis import goodness
 
     tables.mkdir(exist_ok=True)
-    _store(goodness.run(*_inputs(job, sample), _fits(fits), threads=threads), output)
+    _store(goodness.run(*_inputs(job, sample), _fits(fits), threads=threads, tables=tables), output)
 
 
 def length_bias(job: DatasetJob, sample: Path, fits: Path, output: Path) -> None:

@@ -57,4 +57,4 @@ class Life(Record):
 
 class Test(Record):
     statistic: Number
-    p: Number
+    p: float

@@ -60,7 +60,7 @@ class Columns(Section):
         return self.model_dump(exclude_none=True)
 
 
-class Rounding(Section):
+class DeclaredRounding(Section):
     """The step to which times were rounded, under the key that says which way."""
 
     nearest: PositiveFloat | None = None
@@ -106,7 +106,7 @@ class ReadingSettings(Section):
     study_end: datetime.datetime | datetime.date | None = None
     """The date at which units with no end date were still running."""
     zero_times: Literal["drop"] | Below | None = None
-    rounding: Rounding | None = None
+    rounding: DeclaredRounding | None = None
     """Turns each exact time into the interval that it was rounded from."""
 
     @property
@@ -131,10 +131,12 @@ class ReadingSettings(Section):
     def _one_or_more(cls, value: Any) -> Any:
         return value if value is None or isinstance(value, list | tuple) else [value]
 
-    @field_validator("rounding", mode="before", json_schema_input_type=PositiveFloat | Rounding | None)
+    @field_validator(
+        "rounding", mode="before", json_schema_input_type=PositiveFloat | DeclaredRounding | None
+    )
     @classmethod
     def _nearest(cls, value: Any) -> Any:
-        return value if value is None or isinstance(value, dict | Rounding) else {"nearest": value}
+        return value if value is None or isinstance(value, dict | DeclaredRounding) else {"nearest": value}
 
     @field_validator("separator", "decimal", mode="before")
     @classmethod

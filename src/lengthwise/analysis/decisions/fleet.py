@@ -87,8 +87,8 @@ def foresee(
         if not _within_the_data(found[j]):
             if isinstance(each.ensemble, LifeTable):
                 raise NoEstimateError(
-                    "No forecast is given: no model fits the lives, and the horizon takes too many units past "
-                    "the oldest age observed for a forecast without one. Try a shorter horizon."
+                    "No forecast is given: no model fits the lives, and the horizon takes too many units "
+                    "past the oldest age observed for a forecast without one. Try a shorter horizon."
                 )
             tabled[j] = each
     checked = [j for j, each in enumerate(fleets) if each.ensemble is not tabled[j].ensemble]

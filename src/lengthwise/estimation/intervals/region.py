@@ -53,7 +53,7 @@ def _outer(vectors: Array) -> Array:
     return vectors[:, :, None] * vectors[:, None, :]
 
 
-class _Search:
+class _BoundarySearch:
     """One row for each target and side. Values are signed, so that every row looks for a maximum."""
 
     def __init__(self, profile: Profile, side: Array, floor: float) -> None:
@@ -134,7 +134,7 @@ def limits(
     if solution.ridge is not None:
         points = np.concatenate([points, solution.ridge.reshape(-1, family.size)])
 
-    search = _Search(profile, side, float(top.value[0] - cutoffs(profile, confidence)[0] ** 2 / 2))
+    search = _BoundarySearch(profile, side, float(top.value[0] - cutoffs(profile, confidence)[0] ** 2 / 2))
     theta = points[:0]
     for barrier in _BARRIERS:
         theta, limit = search.climb(np.concatenate([points, theta]), barrier, least_gain)

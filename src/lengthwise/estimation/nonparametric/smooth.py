@@ -40,7 +40,12 @@ def empirical_reliability(x: Times, times: ArrayLike) -> Array:
 
 
 def kernel_reliability(x: Times, times: ArrayLike) -> Array:
-    """The mean over lives of Phi((life - t) / h). Some mass falls below age 0, so R(0) is under 1."""
+    """The mean over lives of Phi((life - t) / h). Some mass falls below age 0, so R(0) is under 1.
+
+    Args:
+        x: The lives, none censored.
+        times: Where to estimate reliability.
+    """
     rows, h, at = _rows(x), bandwidth(x), np.asarray(times, dtype=float)
     lives, count = rows.lower, rows.count
     if len(lives) > 10_000:  # a bin's mean stands for its lives, with an error below 1e-6
@@ -60,7 +65,13 @@ def shrinkage_weight(n: int, p: float = 0.5) -> float:
 
 
 def shrinkage_reliability(x: Times, times: ArrayLike, p: float = 0.5) -> Array:
-    """kernel + K (empirical - kernel), with the K of `shrinkage_weight`."""
+    """kernel + K (empirical - kernel), with the K of `shrinkage_weight`.
+
+    Args:
+        x: The lives, none censored.
+        times: Where to estimate reliability.
+        p: The power of n in the weight K = sqrt(n - p) / (n^p sqrt(n - 2p)).
+    """
     sample = Sample.of(x)
     kernel = kernel_reliability(sample, times)
     moved = kernel + shrinkage_weight(sample.n, p) * (empirical_reliability(sample, times) - kernel)

@@ -8,7 +8,7 @@ from lengthwise.ingest.columns import labels
 from lengthwise.ingest.refusal import Option, Refusal, counted, rows_named
 from lengthwise.ingest.table import Column, Integers, Roles, Table
 from lengthwise.sample import Array, Mask, Sample
-from lengthwise.settings.reading import Below, ReadingSettings, Rounding
+from lengthwise.settings.reading import Below, ReadingSettings, DeclaredRounding
 
 
 @dataclass
@@ -122,7 +122,7 @@ def _step(times: Array) -> float:
 
 
 def _unrounded(
-    lower: Array, upper: Array, keep: Mask, rounding: Rounding, notes: list[str]
+    lower: Array, upper: Array, keep: Mask, rounding: DeclaredRounding, notes: list[str]
 ) -> tuple[Array, Array]:
     way, step = next(iter(rounding.model_dump(exclude_none=True).items()))
     before = {"nearest": 0.5, "up": 1.0, "down": 0.0}[way]

@@ -151,7 +151,7 @@ def _estimation(a: float, b: float, x: float, sample: Array) -> list[Entry]:
             "2 log Λ for c = 2",
             "(46)",
             2 * (2 * np.log(z).sum() - n * np.log(gamma(k))),
-            squared.statistic,
+            squared.statistic or 0.0,
             "The gamma function's argument should be 1 − c/β, here and in (47).",
         ),
     ]

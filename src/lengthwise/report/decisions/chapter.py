@@ -1,7 +1,7 @@
 """The chapter on decisions: every case's answers, what they assume, and how they were found."""
 
 from lengthwise.report.decisions import words
-from lengthwise.report.document import Block, Cell, Code, DataTable, Heading, Link, Math, Paragraph
+from lengthwise.report.document import Block, Cell, Code, DataTable, Heading, Link, Math, Paragraph, Text
 from lengthwise.report.ranking import NONPARAMETRIC
 from lengthwise.report.sections import Drawn, left_out, wide, with_intervals
 from lengthwise.report.words import cells, findings
@@ -68,8 +68,8 @@ def _requirement(results: Results) -> list[Block]:
     if len(found) == 1 and asked.reached is not None:
         free = asked.lower if asked.basis == "model-free" else asked.model_free_lower
         notes.append(
-            f"{count(asked.reached, 'unit')} {'was' if asked.reached == 1 else 'were'} watched up to that age. "
-            f"With no model or shape assumed, the lower limit is {words.bound(asked, free)}."
+            f"{count(asked.reached, 'unit')} {'was' if asked.reached == 1 else 'were'} watched up to that "
+            f"age. With no model or shape assumed, the lower limit is {words.bound(asked, free)}."
         )
     caption = f"Reliability at {cells.age(given(asked.time), results)}, with one-sided {confidence} limits."
     rows = {name: _verdict(each) for name, each in found.items()}
@@ -95,12 +95,12 @@ def _shape_bounds(results: Results) -> list[Block]:
         f"Lower bounds at {level(results.confidence)} confidence, if the lives are Weibull of a given shape."
     )
     note = "These data cannot check the shape, so it must come from experience of the same way of failing."
-    advice = [
+    advice: Text = [
         "To rest the verdict on one, put ",
         Code("known: {shape: 2}"),
         ", or your own value, in the sidecar.",
     ]
-    table = DataTable("shape-bounds", caption, header, rows, [note, *[advice] * (len(bounds) > 1)])
+    table = DataTable("shape-bounds", caption, header, rows, [note, advice] if len(bounds) > 1 else [note])
     return [Heading("Bounds for a known shape"), table]
 
 
@@ -129,9 +129,9 @@ def _forecast(results: Results, drawn: Drawn) -> list[Block]:
         return []
     confidence, ahead = level(results.confidence), cells.with_unit(given(found.horizon), results)
     text = [
-        f"Of the {count(found.running, 'unit')} still running, {words.expected(found)} are expected to fail if "
-        f"each runs for {ahead} more; with {confidence} confidence, {words.count_limits(found)}. That interval "
-        "allows for chance, for the error of the fit and for the choice of model.",
+        f"Of the {count(found.running, 'unit')} still running, {words.expected(found)} are expected to fail "
+        f"if each runs for {ahead} more; with {confidence} confidence, {words.count_limits(found)}. That "
+        "interval allows for chance, for the error of the fit and for the choice of model.",
         _basis(found),
         *found.notes,
     ]
@@ -144,7 +144,7 @@ def _forecast(results: Results, drawn: Drawn) -> list[Block]:
         "Every right-censored unit counts as still in service, so the forecast is too high if some were "
         "withdrawn. Units added or replaced later are not counted."
     )
-    units = [
+    units: Text = [
         "Each running row’s risk and remaining life, the highest risk first, is in ",
         Link(f"tables/{RUNNING_UNITS}", f"tables/{RUNNING_UNITS}"),
         " beside this report.",
@@ -187,9 +187,9 @@ def _replacement(results: Results, drawn: Drawn) -> list[Block]:
     if not found:
         return []
     first = next(iter(found.values()))
-    text = [
-        f"A planned replacement costs {given(first.planned)}, and a failure {given(first.failure)}. Replacing "
-        "each unit at age ",
+    text: Text = [
+        f"A planned replacement costs {given(first.planned)}, and a failure {given(first.failure)}. "
+        "Replacing each unit at age ",
         Math("u"),
         ", or at failure if that is sooner, costs in the long run ",
         Math('(c_"planned" R(u) + c_"failure" F(u)) \\/ integral_0^u R'),

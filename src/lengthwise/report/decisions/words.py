@@ -42,7 +42,7 @@ def requirement(asked: Demonstration, results: Results) -> str:
 
 
 def bound(found: Demonstration, value: float | None, up: bool = False) -> str:
-    """A one-sided limit, rounded so as to weaken it, with enough digits to stay on its side of the requirement."""
+    """A one-sided limit, rounded to weaken it, with enough digits to stay on its side of the requirement."""
     value = float(up) if value is None else value
     near = min(value, 1 - value)
     fewest = min(max(2, 1 - math.floor(math.log10(near))), 6) if near > 0 else 2

@@ -83,12 +83,15 @@ def failure_modes(results: Results, drawn: Drawn) -> list[Block]:
     if modes is None:
         return []
     text = (
-        "Each mode is fitted with the other modes’ failures as censored times, and a unit’s reliability is the "
-        f"product of the modes’. {words.INDEPENDENCE} The combined life of the units as they are does not "
-        "depend on that, but the life without a mode does. The intervals come from thousands of sets of laws, drawn "
-        "as each mode’s data support them, from every model that those data cannot rule out."
+        "Each mode is fitted with the other modes’ failures as censored times, and a unit’s reliability is "
+        f"the product of the modes’. {words.INDEPENDENCE} The combined life of the units as they are does "
+        "not depend on that, but the life without a mode does. The intervals come from thousands of sets of "
+        "laws, drawn as each mode’s data support them, from every model that those data cannot rule out."
     )
-    incidence = "The share of units that have failed by each mode. Steps: the data (Aalen–Johansen). Lines: the models."
+    incidence = (
+        "The share of units that have failed by each mode. Steps: the data (Aalen–Johansen). Lines: the "
+        "models."
+    )
     if results.data.interval_censored or results.data.left_censored:
         incidence += " A failure within an interval is drawn at its end."
     doubts = (

@@ -101,9 +101,9 @@ def _lives(results: Results) -> str:
 
 def _known_shape(results: Results) -> str:
     """Several bounds are for shapes that nobody vouched for, and stay off page one."""
-    bound, *others = results.shape_bounds or [None]
-    if bound is None or others:
+    if not results.shape_bounds or len(results.shape_bounds) > 1:
         return ""
+    bound = results.shape_bounds[0]
     b10, scale = (
         cells.with_unit(number(words.rounded_down(x), 3), results) for x in (bound.b10, bound.scale)
     )

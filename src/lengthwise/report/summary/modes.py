@@ -1,4 +1,4 @@
-"""Failure modes on page one. They lead, since one law fitted to all of them misses the change between them."""
+"""Failure modes on page one. They lead, since one law for them all misses the change between them."""
 
 from lengthwise.report.document import Callout, Cell, DataTable
 from lengthwise.report.modes import words
