@@ -8,7 +8,7 @@ from lengthwise.ingest.columns import labels
 from lengthwise.ingest.refusal import Option, Refusal, counted, rows_named
 from lengthwise.ingest.table import Column, Integers, Roles, Table
 from lengthwise.sample import Array, Mask, Sample
-from lengthwise.settings.reading import Below, ReadingSettings, DeclaredRounding
+from lengthwise.settings.reading import Below, DeclaredRounding, ReadingSettings
 
 
 @dataclass
