@@ -33,9 +33,8 @@ CHI_SQUARE_FROM = 40
 def _distances(regression: Regression, theta: Array, data: Batch) -> Array:
     residuals = data.residuals(theta)
     recruitment = None if regression.data.sample.complete else regression.design.recruitment
-    return distances(
-        regression.family, theta, residuals, curve(residuals, recruitment) if recruitment else None
-    )
+    steps = curve(residuals, recruitment) if recruitment else None
+    return distances(regression.plain, theta[:, : regression.plain.size], residuals, steps)
 
 
 def fit_of_residuals(regression: Regression, replicates: int, seed: int, level: float) -> GoodnessOfFit:
