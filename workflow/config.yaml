@@ -12,6 +12,15 @@ sampling: unknown
 # Where to report reliability. With none given, round times that span the data.
 times: []
 
+# B-lives to add to B10 and the median, as percentages failed.
+lives: []
+
+# Questions that a report can answer. They usually differ by dataset, and so belong in a sidecar.
+# requirement: {time: 1000, reliability: 0.9} # do 90% of units outlast this time?
+# horizon: 300 # how many of the running units will fail in this much more time?
+# costs: {planned: 1, failure: 5} # at what age is it cheapest to replace a unit?
+# use: [{temp_c: 130}] # how long do units last at these values of a sidecar's covariates?
+
 # Every model is tried, unless you list some.
 # models: [weibull, lognormal, gamma]
 
