@@ -63,7 +63,7 @@ def test_one_value_stands_for_a_list_of_one(load):
         ("planned: 1", "Did you mean “costs: {planned: ...}”?"),
         ("requirement: {time: 5, reliability: 90}", "write 0.9 for 90%"),
         ("costs: {planned: 1}", "“costs.failure” is missing"),
-        ("covariates: {volts: power}", "the kind of “volts” must be one of"),
+        ("covariates: {volts: power}", "The kind of “volts” must be one of"),
         ("zzz: 1", "Choose from: "),
         ("replication: true", "Move it to workflow/config.yaml"),
         ("sampling: length biased", "Did you mean “length-biased”?"),
