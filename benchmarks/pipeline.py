@@ -1,23 +1,35 @@
-"""The whole workflow, from nothing, in temporary projects. Prints the table of docs/speed.md.
+"""The whole workflow, from nothing, against an earlier commit. Prints the table of docs/speed.md.
 
-python benchmarks/pipeline.py [CASE ...]
+    python benchmarks/pipeline.py [--runs 3] [--against COMMIT|none] [CASE ...]
+
+The two products take turns on the same files, in new projects, on two cores. Each figure is the median of the
+runs, with their range. The status is 1 if a median misses its target.
 """
 
+import argparse
+import compileall
+import io
 import os
 import shutil
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
+from statistics import median
+from typing import NamedTuple
 
 import numpy as np
+import openpyxl
 
 from lengthwise.sample import Array
 
-Writer = Callable[[Path], object]
+ROOT = Path(__file__).resolve().parents[1]
+FIRST_RELEASE = "49934ba"
+LARGEST_REPORT_MB = 3
 
 
 def save(path: Path, **columns: Array) -> None:
@@ -31,7 +43,7 @@ def lives(n: int, seed: int = 0) -> Array:
 
 
 def shipped(data: Path) -> None:
-    shutil.copytree(Path(__file__).parents[1] / "data", data, dirs_exist_ok=True)
+    shutil.copytree(ROOT / "data", data, dirs_exist_ok=True)
 
 
 def complete(data: Path, n: int, files: int = 1) -> None:
@@ -60,53 +72,161 @@ def counted(data: Path, units: int) -> None:
     (data / "counted.csv").write_text("\n".join(["lower,upper,count", *rows]))
 
 
-CASES: dict[str, tuple[str, Writer]] = {
-    "shipped": ("The three shipped datasets", shipped),
-    "censored": ("300 rows, 40% right-censored", partial(censored, n=300)),
-    "inspected": ("100 interval-censored rows", partial(inspected, n=100)),
-    "few-units": ("30 rows that count about 130 units", partial(counted, units=130)),
-    "many-units": ("30 rows that count 130,000 units", partial(counted, units=130_000)),
-    "rows-4": ("10,000 rows", partial(complete, n=10**4)),
-    "rows-5": ("100,000 rows", partial(complete, n=10**5)),
-    "rows-6": ("1,000,000 rows", partial(complete, n=10**6)),
-    "censored-6": ("1,000,000 rows, 40% right-censored", partial(censored, n=10**6)),
-    "files-10": ("10 files of 30 rows", partial(complete, n=30, files=10)),
-    "files-100": ("100 files of 30 rows", partial(complete, n=30, files=100)),
+def grouped(data: Path, n: int, groups: int) -> None:
+    group = np.arange(n) % groups
+    save(data / "grouped.csv", time=lives(n) * (1 + group / groups), group=group + 1)
+
+
+def workbook(data: Path, n: int) -> None:
+    book = openpyxl.Workbook(write_only=True)
+    sheet = book.create_sheet()
+    sheet.append(["serial", "hours", "status"])
+    for i, (life, end) in enumerate(zip(lives(n), 1.31 * lives(n, 1), strict=True)):
+        sheet.append([f"U{i:06d}", min(life, end), "failed" if life <= end else "running"])
+    book.save(data / "fleet.xlsx")
+
+
+class Case(NamedTuple):
+    label: str
+    write: Callable[[Path], object]
+    seconds: float | None = None
+    """The budget on two idle cores."""
+    megabytes: float = 500
+    speed_up: float = 0
+    """The least ratio to the first release."""
+
+
+CASES = {
+    "twelve": Case("12 files of 30 rows", partial(complete, n=30, files=12), speed_up=1.25),
+    "shipped": Case("The three shipped datasets", shipped, 20),
+    "censored": Case("300 rows, 40% right-censored", partial(censored, n=300), 20),
+    "inspected": Case("100 interval-censored rows", partial(inspected, n=100), 40),
+    "rows-6": Case("1,000,000 rows", partial(complete, n=10**6), 60, 1500),
+    "censored-6": Case("1,000,000 rows, 40% right-censored", partial(censored, n=10**6), 60, 1500),
+    "groups-6": Case("1,000,000 rows in 30 groups", partial(grouped, n=10**6, groups=30), None, 1500),
+    "workbook": Case("A workbook of 100,000 rows, 40% right-censored", partial(workbook, n=10**5)),
+}
+ON_REQUEST = {
+    "few-units": Case("30 rows that count about 130 units", partial(counted, units=130)),
+    "many-units": Case("30 rows that count 130,000 units", partial(counted, units=130_000)),
+    "rows-4": Case("10,000 rows", partial(complete, n=10**4)),
+    "rows-5": Case("100,000 rows", partial(complete, n=10**5)),
+    "files-10": Case("10 files of 30 rows", partial(complete, n=30, files=10)),
+    "files-100": Case("100 files of 30 rows", partial(complete, n=30, files=100), 420),
 }
 
 
-def snakemake(project: Path) -> tuple[float, float]:
-    """Seconds, and the memory of the largest process in MB."""
+class Usage(NamedTuple):
+    seconds: float
+    processor: float
+    """Seconds, summed over every process."""
+    megabytes: float
+    """Of the largest process."""
+
+
+class Build(NamedTuple):
+    usage: Usage
+    idle: float
+    """The seconds of a second run, which has nothing to do."""
+    report_mb: float
+
+
+def run(product: Path, folder: Path, *arguments: str) -> Usage:
+    """Run a module with the lengthwise that is in `product`."""
+    environment = os.environ | {"PYTHONPATH": str(product / "src")}
     start = time.perf_counter()
-    command = [sys.executable, "-m", "snakemake", "--cores", "2"]
-    with subprocess.Popen(
-        command, cwd=project, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
-    ) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"snakemake failed in {project}")
-    return time.perf_counter() - start, usage.ru_maxrss / 1024
+    with tempfile.TemporaryFile("w+") as log:
+        command = [sys.executable, "-m", *arguments]
+        with subprocess.Popen(command, cwd=folder, env=environment, stdout=log, stderr=log) as process:
+            _, status, usage = os.wait4(process.pid, 0)
+        if status:
+            log.seek(0)
+            sys.exit(f"{log.read()}\n{arguments[0]} failed with the code of {product}")
+    return Usage(time.perf_counter() - start, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+
+
+def build(product: Path, data: Path) -> Build:
+    with tempfile.TemporaryDirectory() as folder:
+        project = Path(folder)
+        run(product, project, "lengthwise.cli", "init", ".")
+        shutil.copytree(data, project / "data", dirs_exist_ok=True)
+        first, second = (run(product, project, "snakemake", "--cores", "2") for _ in range(2))
+        size = max(path.stat().st_size for path in project.glob("reports/datasets/*/report.*"))
+        return Build(first, second.seconds, size / 1e6)
+
+
+def check_out(commit: str, folder: Path) -> Path:
+    archive = subprocess.run(["git", "-C", ROOT, "archive", commit], stdout=subprocess.PIPE)
+    if archive.returncode:
+        sys.exit(f"This needs a clone that holds the commit {commit}, or else --against none.")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
+    return folder
+
+
+def spread(values: Iterable[float], digits: int = 1, unit: str = " s") -> str:
+    values = sorted(values)
+    text = f"{median(values):.{digits}f}{unit}"
+    return f"{text} ({values[0]:.{digits}f} to {values[-1]:.{digits}f})" if len(values) > 1 else text
+
+
+def speed_ups(ours: list[Build], theirs: list[Build], measure: str) -> list[float]:
+    return [getattr(b.usage, measure) / getattr(a.usage, measure) for a, b in zip(ours, theirs, strict=True)]
+
+
+def row(case: Case, ours: list[Build], theirs: list[Build]) -> str:
+    ratios = (spread(speed_ups(ours, theirs, each), 2, "") for each in ("seconds", "processor") if theirs)
+    cells = [
+        case.label,
+        spread(each.usage.seconds for each in ours),
+        spread(each.usage.processor for each in ours),
+        *ratios,
+        spread(each.idle for each in ours),
+        f"{max(each.usage.megabytes for each in ours):.0f} MB",
+        f"{ours[0].report_mb:.1f} MB",
+    ]
+    return f"| {' | '.join(cells)} |"
+
+
+def misses(case: Case, ours: list[Build], first_release: list[Build]) -> Iterator[str]:
+    if case.seconds and median(each.usage.seconds for each in ours) > case.seconds:
+        yield f"{case.label}: over {case.seconds} s"
+    if max(each.usage.megabytes for each in ours) > case.megabytes:
+        yield f"{case.label}: over {case.megabytes} MB"
+    if ours[0].report_mb > LARGEST_REPORT_MB:
+        yield f"{case.label}: a report of over {LARGEST_REPORT_MB} MB"
+    if first_release and median(speed_ups(ours, first_release, "seconds")) < case.speed_up:
+        yield f"{case.label}: less than {case.speed_up} times as fast"
 
 
 def main() -> None:
-    print(
-        "| Input | From nothing | Nothing to do | Largest job | Largest HTML or PDF |\n|---|---|---|---|---|"
-    )
-    for name in sys.argv[1:] or CASES:
-        label, write = CASES[name]
-        with tempfile.TemporaryDirectory() as folder:
-            project = Path(folder) / "study"
-            subprocess.run(
-                [Path(sys.executable).with_name("lengthwise"), "init", project],
-                check=True,
-                capture_output=True,
-            )
-            write(project / "data")
-            (first, memory), (second, _) = snakemake(project), snakemake(project)
-            size = max(path.stat().st_size for path in project.glob("reports/datasets/*/report.*")) / 1e6
-            print(
-                f"| {label} | {first:.1f} s | {second:.1f} s | {memory:.0f} MB | {size:.1f} MB |", flush=True
-            )
+    cases = CASES | ON_REQUEST
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("names", nargs="*", metavar="CASE", default=list(CASES), help=", ".join(cases))
+    parser.add_argument("--runs", type=int, default=3)
+    parser.add_argument("--against", default=FIRST_RELEASE, metavar="COMMIT")
+    options = parser.parse_args()
+    if unknown := set(options.names) - cases.keys():
+        parser.error(f"there is no case {min(unknown)}")
+    missed: list[str] = []
+    with tempfile.TemporaryDirectory() as scratch:
+        others = [] if options.against == "none" else [check_out(options.against, Path(scratch, "earlier"))]
+        for product in (ROOT, *others):
+            compileall.compile_dir(product / "src", quiet=1)
+        ratios = [f"Times as fast as {options.against}", "The same, by processor time"] * len(others)
+        header = ["Input", "From nothing", "Processor time", *ratios, "Nothing to do", "Largest job"]
+        print(f"| {' | '.join(header)} | Largest HTML or PDF |\n{'|---' * (len(header) + 1)}|")
+        for name in options.names:
+            case, data = cases[name], Path(tempfile.mkdtemp(dir=scratch))
+            case.write(data)
+            ours, theirs = [], []
+            for _ in range(options.runs):
+                ours.append(build(ROOT, data))
+                theirs += [build(other, data) for other in others]
+            print(row(case, ours, theirs), flush=True)
+            missed += misses(case, ours, theirs if options.against == FIRST_RELEASE else [])
+    if missed:
+        sys.exit("\n".join(["Missed:", *missed]))
 
 
 if __name__ == "__main__":

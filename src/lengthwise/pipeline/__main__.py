@@ -11,6 +11,7 @@ import inspect
 import os
 import signal
 import sys
+import threading
 import traceback
 from collections.abc import Callable
 from pathlib import Path
@@ -74,10 +75,13 @@ def _attempt(work: Callable[[], None], folder: Path, arguments: argparse.Namespa
         message = f"The step “{arguments.stage}” {cause}. Its log is {arguments.log}"
         Failure(message).save(folder, arguments.stage)
 
+    parent_ended, parent_alive = os.pipe()
     child = os.fork()
     if child == 0:
         status = 1
         try:
+            os.close(parent_alive)
+            threading.Thread(target=_exit_when_closed, args=[parent_ended], daemon=True).start()
             work()
             status = 0
         except InputError as error:
@@ -97,6 +101,12 @@ def _attempt(work: Callable[[], None], folder: Path, arguments: argparse.Namespa
     if status not in (0, _BAD_INPUT, _UNEXPECTED):
         record("was killed, perhaps for lack of memory" if status == -signal.SIGKILL else "crashed")
     return status
+
+
+def _exit_when_closed(pipe: int) -> None:
+    """A job that is cancelled or killed must not leave its child at work."""
+    os.read(pipe, 1)
+    os._exit(1)
 
 
 def _tidy(job: ReportJob) -> None:

@@ -21,7 +21,7 @@ from lengthwise.pipeline.plan import Plan, source_date_epoch
 from lengthwise.pipeline.receipts import RECEIPT, Receipt
 from lengthwise.pipeline.snakefile.host import Host
 from lengthwise.pipeline.snakefile.progress import show_progress
-from lengthwise.pipeline.workers import server
+from lengthwise.pipeline.workers import client, server
 
 STAMP = Path(".snakemake/lengthwise-started")
 """Dated at the start of each run. It is a folder, as Snakemake would compare a file's contents too."""
@@ -128,6 +128,7 @@ class WorkflowRun:
             shutil.rmtree(partial) if partial.is_dir() else partial.unlink(missing_ok=True)
         for job in plan.reports:
             Failure.clear([plan.root / folder for folder in job.stage_folders])
+        os.environ.pop(client.ADDRESS, None)  # that of an outer run, whose code may not be ours
         if self.workflow.local_exec:
             server.start()
             _lift_rate_limit(self.workflow)

@@ -26,7 +26,8 @@ from lengthwise.pipeline.workers.client import ADDRESS, STARTED, environment, py
 @cache
 def start() -> None:
     """Start a server that ends with this process. If that fails, jobs do without one."""
-    os.environ.pop(ADDRESS, None)
+    if sys.platform != "linux":  # on macOS, the system's libraries may crash in a forked process
+        return
     folder = tempfile.mkdtemp(prefix="lengthwise-")  # which only this user can enter
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     address = os.path.join(folder, "socket")
@@ -84,7 +85,8 @@ def serve(listener: socket.socket, main: Callable[[list[str]], int], prepare: Ca
                 continue
             ended, alive = os.pipe()
             if (process := os.fork()) == 0:
-                for other in (listener, connection, *(each for each, _ in running.values())):
+                # It keeps its own connection, so its client waits for it even if the server is killed.
+                for other in (listener, *(each for each, _ in running.values())):
                     other.close()
                 _run(main, streams, *request)
             for descriptor in (*streams, alive):
