@@ -11,13 +11,22 @@ SEALED = {
     "best": "weibull",
     "verdict": "favours length bias",
     "note": "Some words.",
-    "data": {"n": 10},
+    "data": {"n": 10, "lower": 5.0},
     "fit": {
         "shape": {"estimate": 2.0, "lower": 1.0, "upper": 4.0, "se": 0.5},
         "covariance": {"observed": [[4.0, 1e-9], [1e-9, 1.0]]},
         "paper_parameters": {"scale": 1e80},
+        "median": {"upper": 2.317e103},
         "r_hat": 1.001,
         "p": 0.04,
+    },
+    "flat": {
+        "parameters": {
+            "shape": {"estimate": 2.0, "lower": 1.0, "upper": 4.0},
+            "scale": {"estimate": 9.0, "lower": 7.0, "upper": 12.0},
+            "alpha": {"estimate": 185.0, "lower": 0.0, "upper": None},
+        },
+        "p": 0.6,
     },
     "provenance": {"version": "1"},
 }
@@ -48,6 +57,9 @@ def test_another_processors_rounding_is_within_the_tolerance(compare):
     noise = {
         "fit.shape.estimate": 2.000001,
         "fit.shape.se": 0.50001,
+        "fit.shape.lower": 1.0001,
+        "fit.median.upper": 2.314e103,
+        "flat.parameters.alpha.estimate": 185.01,
         "fit.covariance.observed": [[4.0001, -1e-9], [-1e-9, 1.0]],
         "fit.paper_parameters.scale": 1.00001e80,
         "fit.r_hat": 1.00101,
@@ -61,7 +73,10 @@ def test_another_processors_rounding_is_within_the_tolerance(compare):
     ("path", "value"),
     [
         ("fit.shape.estimate", 2.00001),
-        ("fit.shape.lower", 1.00001),
+        ("fit.shape.lower", 1.002),
+        ("flat.parameters.alpha.estimate", 185.5),
+        ("flat.p", 0.6005),
+        ("data.lower", 5.0001),
         ("fit.shape.upper", None),
         ("fit.shape.se", 0.501),
         ("fit.covariance.observed", [[4.0, 0.01], [1e-9, 1.0]]),
@@ -75,6 +90,25 @@ def test_another_processors_rounding_is_within_the_tolerance(compare):
 def test_a_changed_figure_or_verdict_fails_whatever_the_release(compare, path, value, version):
     (difference,) = compare({path: value, "provenance.version": version}).differences
     assert difference.startswith(f"reports/datasets/a/results.json: {path}")
+
+
+def test_a_limit_of_a_flat_likelihood_that_moved_is_listed_and_does_not_fail(compare):
+    comparison = compare({"flat.parameters.shape.lower": 0.0})
+    assert comparison.differences == []
+    assert [line.split(": ")[1] for line in comparison.unsteady] == [
+        "flat.parameters.shape.lower was 1, and is now 0"
+    ]
+
+
+@pytest.mark.parametrize(
+    ("rows", "same"), [("2,0.25\n1,0.250001\n", True), ("1,0.25\n2,0.26\n", False), ("1,0.25\n", False)]
+)
+def test_the_running_units_are_compared_though_no_results_hold_them(compare, tmp_path, rows, same):
+    compare({"fit.shape.estimate": 2.000001})
+    for side, text in (("old", "1,0.25\n2,0.25\n"), ("new", rows)):
+        (tmp_path / side / "datasets/a/tables").mkdir()
+        (tmp_path / side / "datasets/a/tables/running-units.csv").write_text(f"row,risk\n{text}")
+    assert (compare_reports(tmp_path / "old", tmp_path / "new").differences == []) == same
 
 
 def test_a_page_that_its_results_do_not_give_is_a_difference(compare):

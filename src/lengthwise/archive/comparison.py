@@ -1,12 +1,15 @@
 """How a rebuilt reports/ differs from a sealed one."""
 
+import csv
 import json
+import math
 from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from lengthwise.archive.differences import Kind, differences
+from lengthwise.archive.differences import LOOSE_TOLERANCE, Kind, differences
 from lengthwise.archive.summary import summarise
+from lengthwise.results.decisions import RUNNING_UNITS
 
 _RESULTS = "results.json"
 _MAKER = ("version", "source_sha256", "libraries")
@@ -18,6 +21,8 @@ class ReportComparison:
     equivalent: list[str] = field(default_factory=list)
     """Results that agree within the tolerance, and pages drawn from them that are not the same bytes."""
     differences: list[str] = field(default_factory=list)
+    unsteady: list[str] = field(default_factory=list)
+    """Limits that moved, but may do so between processors."""
     other_product: bool = False
     """Whether the sealed reports were made by other code or other libraries."""
     version: str | None = None
@@ -49,6 +54,9 @@ def compare_reports(sealed: Path, rebuilt: Path) -> ReportComparison:
         # Another release may word its notes otherwise, as it may its pages.
         if comparison.other_product and all(each.kind is Kind.WORDING for each in found):
             found = []
+        elif not comparison.other_product:
+            comparison.unsteady += [f"reports/{name}: {each}" for each in found if each.unsteady]
+            found = [each for each in found if not each.unsteady]
         comparison.differences += [f"reports/{name}: {each}" for each in found]
         comparison.summary += summarise(f"reports/{_report_of(name)}", found) if found else []
         comparison.equivalent += [] if found else [name]
@@ -56,11 +64,32 @@ def compare_reports(sealed: Path, rebuilt: Path) -> ReportComparison:
     for name in unlike:
         if PurePosixPath(name).name == _RESULTS:
             continue
-        if comparison.other_product or (_report_of(name) in excused and name in old and name in new):
+        rounded = _report_of(name) in excused and name in old and name in new
+        if rounded and PurePosixPath(name).name == RUNNING_UNITS and not _same_units(old[name], new[name]):
+            comparison.differences.append(f"reports/{name}: the units' figures differ")
+            comparison.summary.append(comparison.differences[-1])
+        elif comparison.other_product or rounded:
             comparison.equivalent.append(name)
         else:
             comparison.differences.append(_describe(name, name in old, name in new))
     return comparison
+
+
+def _same_units(*paths: Path) -> bool:
+    """This table's figures are in no results.json. Rounding may change the order of equal risks."""
+
+    def rows(path: Path) -> list[list[str]]:
+        with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
+            return sorted(csv.reader(file))
+
+    try:
+        return all(
+            old == new or math.isclose(float(old), float(new), rel_tol=LOOSE_TOLERANCE)
+            for pair in zip(*map(rows, paths), strict=True)
+            for old, new in zip(*pair, strict=True)
+        )
+    except (ValueError, csv.Error):  # other text, or another shape
+        return False
 
 
 def _files(folder: Path) -> dict[str, Path]:

@@ -10,7 +10,8 @@ from typing import Any
 RELATIVE_TOLERANCE = 1e-6
 ABSOLUTE_TOLERANCE = 1e-12
 LOOSE_TOLERANCE = 1e-3
-"""For the figures below. No estimate, limit or p-value is one of them."""
+"""For interval limits, whose search stops when the likelihood ratio is right to about four digits; for the
+figures of a flat likelihood, whose peak rounding can move; and for those below."""
 
 _LOOSE = {
     # Second differences lose half of the digits, and inverting the information of a flat likelihood more.
@@ -44,6 +45,8 @@ class Difference:
     old: Any
     new: Any
     dropped: bool = False
+    flat: bool = False
+    """It belongs to a model with a flat likelihood."""
 
     def __str__(self) -> str:
         place = "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in self.place)[1:]
@@ -69,6 +72,11 @@ class Difference:
         return by_key.get(names[-1], Kind.OTHER)
 
     @property
+    def unsteady(self) -> bool:
+        """A flat likelihood has several ridges, and rounding can decide which one leads to a limit."""
+        return self.flat and self.kind is Kind.LIMIT
+
+    @property
     def size(self) -> float | None:
         """The relative change, if both values are numbers."""
         if _is_number(self.old) and _is_number(self.new) and self.old:
@@ -76,30 +84,43 @@ class Difference:
         return None
 
 
-def differences(old: Any, new: Any, place: Place = ()) -> Iterator[Difference]:
+def differences(old: Any, new: Any, place: Place = (), flat: bool = False) -> Iterator[Difference]:
     """A key that only `new` has is no difference: a later release may add to the format."""
     if isinstance(old, dict) and isinstance(new, dict):
+        flat = flat or _is_flat(new)  # judged by the rebuilt figures, which nobody can have edited
         for key, value in old.items():
             if key in new:
-                yield from differences(value, new[key], (*place, key))
+                yield from differences(value, new[key], (*place, key), flat)
             else:
                 yield Difference((*place, key), value, None, dropped=True)
     elif "covariance" in place and _same_covariance(old, new):
         return
     elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
         for position, pair in enumerate(zip(old, new, strict=True)):
-            yield from differences(*pair, (*place, position))
-    elif old != new and not _close(old, new, place):
-        yield Difference(place, old, new)
+            yield from differences(*pair, (*place, position), flat)
+    elif old != new and not _close(old, new, place, flat):
+        yield Difference(place, old, new, flat=flat)
 
 
-def _close(old: Any, new: Any, place: Place) -> bool:
+def _is_flat(model: dict[str, Any]) -> bool:
+    """Whether this is a fit of three or more parameters, one of which the data leave without a bound."""
+    parameters = model.get("parameters")
+    if not (isinstance(parameters, dict) and len(parameters) > 2):
+        return False
+    return any(isinstance(each, dict) and each.get("upper", 0) is None for each in parameters.values())
+
+
+def _close(old: Any, new: Any, place: Place, flat: bool) -> bool:
     if not (_is_number(old) and type(new) is float):
         return False
-    tolerance = LOOSE_TOLERANCE if _LOOSE.intersection(place) else RELATIVE_TOLERANCE
+    kind = Difference(place, old, new).kind
+    loose = _LOOSE.intersection(place) or kind is Kind.LIMIT or (flat and kind is not Kind.P_VALUE)
+    tolerance = LOOSE_TOLERANCE if loose else RELATIVE_TOLERANCE
     if "paper_parameters" in place and old:
         # Such a parameter is a power of the fitted ones, so it is its logarithm that is known to 6 digits.
         tolerance *= max(1, abs(math.log(abs(old))))
+    if kind is Kind.LIMIT and old:  # it is sought as a logarithm, so one such as 1e100 has fewer digits
+        tolerance *= max(1, abs(math.log(abs(old))) / 20)
     return math.isclose(old, new, rel_tol=tolerance, abs_tol=ABSOLUTE_TOLERANCE)
 
 

@@ -63,11 +63,15 @@ def verify(file: Path, rebuild: bool, details: bool) -> None:
                 "difference, and the archive's REBUILD.txt tells how to run its own release."
             )
     _require_none(comparison.differences, f"the rebuilt reports differ from those in {file}")
+    if comparison.unsteady:
+        print("These limits moved, as they may between processors where a model's likelihood is flat:")
+        print(*(f"  {printable(line)}" for line in comparison.unsteady), sep="\n")
     if comparison.equivalent:
         print(
-            f"Rebuilt: every number in the results is equal within {RELATIVE_TOLERANCE:g} relative or "
-            f"{ABSOLUTE_TOLERANCE:g} absolute ({LOOSE_TOLERANCE:g} for standard errors and the sampler's "
-            f"diagnostics). Files that are not the same bytes: {len(comparison.equivalent)}."
+            f"Rebuilt: every {'other ' * bool(comparison.unsteady)}number in the results is equal within "
+            f"{RELATIVE_TOLERANCE:g} relative or {ABSOLUTE_TOLERANCE:g} absolute ({LOOSE_TOLERANCE:g} for "
+            "interval limits, standard errors, flat likelihoods and the sampler's diagnostics). "
+            f"Files that are not the same bytes: {len(comparison.equivalent)}."
         )
         if details or not comparison.other_product:
             print(*(f"  reports/{printable(name)}" for name in sorted(comparison.equivalent)), sep="\n")
