@@ -74,7 +74,7 @@ def attempt(table: Table, keys: Keys, ask: bool) -> Attempt:
         result.notes.insert(0, f"The cells show that {inferred.option.meaning}.")
         return result
     except Refusal as refusal:
-        raise Refusal(str(refusal), *map(whole, refusal.options)) from None
+        raise Refusal(str(refusal), *map(whole, refusal.options), cost=refusal.cost) from None
     findings = [f._replace(options=[*map(whole, f.options)], keep=f.keep and whole(f.keep)) for f in findings]
     return Attempt(keys, table, shown, lives, rows, findings, sample, skipped, notes)
 

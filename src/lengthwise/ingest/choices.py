@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from lengthwise.ingest.attempt import Attempt, Keys, attempt, merged, named
 from lengthwise.ingest.columns.doubts.chosen import looks_reversed
-from lengthwise.ingest.refusal import Option, Refusal
+from lengthwise.ingest.refusal import Option, Refusal, quoted
 from lengthwise.ingest.table import Table
 from lengthwise.sample import Sample
 
@@ -51,7 +51,7 @@ def search(
     def push(cost: float, keys: Keys, meanings: tuple[str, ...], options: Sequence[Option]) -> None:
         for option in options:
             changed = merged(keys, option.keys)
-            if (mark := repr(sorted(changed.items()))) not in seen:
+            if (mark := repr(sorted(changed.items()))) not in seen and not _revokes(meanings, keys, changed):
                 seen.add(mark)
                 # A later answer about the times replaces an earlier one.
                 kept = [text for text in meanings if not _is_replaced(text, keys, changed)]
@@ -68,9 +68,9 @@ def search(
         except Refusal as refusal:
             if not refusal.options:
                 faults.append((cost, f"If {'; '.join(meanings)}, then {refusal}."))
-            # The likeliest answer to a further question is free, but events at 0 suggest a wrong column.
-            cost += any("zero_times" in option.keys for option in refusal.options)
-            push(cost - min((o.cost for o in refusal.options), default=0), tried, meanings, refusal.options)
+            # The likeliest answer to a further question is free.
+            cost += refusal.cost - min((option.cost for option in refusal.options), default=0)
+            push(cost, tried, meanings, refusal.options)
             continue
         for finding in result.findings if follow else ():
             if finding.level != "hint" or "columns" in tried:
@@ -82,6 +82,14 @@ def search(
     best = [candidate for candidate in best if candidate.cost < best[0].cost + _MARGIN]
     likelier = faults and (not best or faults[0][0] < best[0].cost - 0.5)
     return Search(best, faults[0][1] if likelier else None)
+
+
+def _revokes(meanings: tuple[str, ...], keys: Keys, changed: Keys) -> bool:
+    """Whether an answer takes its part from a column that an earlier answer chose for it."""
+    return any(
+        changed["columns"].get(part) == "none" and quoted(str(column)) in " ".join(meanings)
+        for part, column in keys.get("columns", {}).items()
+    )
 
 
 def _is_replaced(meaning: str, keys: Keys, changed: Keys) -> bool:
@@ -99,7 +107,7 @@ def _candidate(result: Attempt, cost: float, meanings: tuple[str, ...]) -> Candi
     keys, sample = result.keys, result.sample
     if "columns" in keys:
         keys = merged(keys, {"columns": named(result.table, result.rows.roles)})
-    cost += max((f.keep.cost for f in result.findings if f.keep and f.level != "hint"), default=0)
+    cost += max((f.keep.cost if f.keep else 1.5 for f in result.findings if f.level != "hint"), default=0)
     cost += 2.5 * looks_reversed(result.rows) * ("event" in keys) + 2 * (sample.events == 0)
     return Candidate(cost, keys, "; ".join(dict.fromkeys(meanings)), sample.n, sample.events)
 

@@ -93,7 +93,10 @@ _HINTS = {
     "count": r"^(n|no|nr|nb|num|w|wt|weights?)\b|count(?!r|y)|number|qty|[cq]u?anti|freq"
     r"|anzahl|units|multipl",
     "units counted": r"^(n|no|nr|num|number)( of)? (event|fail|death|unit|item|case|obs|part|piece|s\w+men)",
-    "entry": r"entr[yaeé]|enter|trunc|start|eintritt|enrol|recruit",
+    "entry": r"entr[yaeé]|enter|trunc|start|eintritt|enrol|recruit|^t0$",
+    "other status": r"dea[dt]|died|fail|event|[cz]en[sz]",
+    "truncation": r"\btrun(?!k)|trunc",
+    "share": r"percent|pct|pro[bpz]|fraction|share|cum|surviv|mortal|reliab",
     "alive": r"aliv|risk|surviv|remain|living|\blive\b",
     "total": r"total|cum|start|initial|^n$",
     "unit id": r"\b(id|serial|patient|subject|unit|specimen|sn)\b|id$",
@@ -102,6 +105,7 @@ _HINTS = {
     "outcome": r"\bmode\b|cause|reason|rank",
     "condition": r"\b(age|temp\w*|volt\w*|stress|load|dose|size|weight kg|stage|grade|level|type|class|model|"
     r"supplier|vendor|operator|machine|line|plant|shift|material|alloy|colou?r|strain|species|genotype|"
+    r"spp?|race|treat|diet|"
     r"region|location|position|side|eye|notes?|comments?|remarks?)\b",
 }
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")

@@ -165,7 +165,8 @@ class Reader:
                 if keys
                 else _sentence(text)
             )
-        return doubts, choices[:MOST_CHOICES]
+        different = [c for place, c in enumerate(choices) if all(c.keys != d.keys for d in choices[:place])]
+        return doubts, different[:MOST_CHOICES]
 
     def _changes(self, keys: Keys) -> Keys:
         """The settings that differ from those given; None for one that must go."""

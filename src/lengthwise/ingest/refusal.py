@@ -18,11 +18,14 @@ class Option(NamedTuple):
 
 
 class Refusal(Exception):
-    """Raised by any stage, which need not know the file's name."""
+    """Raised by any stage, which need not know the file's name.
 
-    def __init__(self, cause: str, *options: Option) -> None:
+    `cost` is how much this question tells against the answers that led to it.
+    """
+
+    def __init__(self, cause: str, *options: Option, cost: float = 0.0) -> None:
         super().__init__(cause)
-        self.options = options
+        self.options, self.cost = options, cost
 
 
 class Inferred(Exception):

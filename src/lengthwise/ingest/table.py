@@ -165,6 +165,11 @@ class Column:
             )
 
 
+def name(column: Column) -> str:
+    """What a choice calls the column."""
+    return quoted(column.name) if column.name else column.label
+
+
 Roles = dict[str, Column]
 """The column that plays each part, keyed as the sidecar's `columns`."""
 
@@ -189,7 +194,7 @@ class Table:
 
     def reference(self, column: Column) -> str | int:
         """What to call the column in a sidecar."""
-        plain = column.name.isprintable() and "`" not in column.name
+        plain = column.name.isprintable() and "`" not in column.name and column.name not in ("none", "all")
         return (
             column.name if column.name and plain and self.header.count(column.name) == 1 else column.position
         )

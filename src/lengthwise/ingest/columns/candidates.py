@@ -9,18 +9,14 @@ from difflib import SequenceMatcher
 import numpy as np
 
 from lengthwise.ingest import headers
-from lengthwise.ingest.columns import status
+from lengthwise.ingest.columns import layouts, status
 from lengthwise.ingest.columns.status import EVENT, RUNNING
-from lengthwise.ingest.refusal import Option, quoted
-from lengthwise.ingest.table import Column, Roles, Table
+from lengthwise.ingest.refusal import Option
+from lengthwise.ingest.table import Column, Roles, Table, name
 
 _MOST_COLUMNS = 8
 _GENERIC = re.compile(r"time|status|stat|censored|censor|cens|event|months|days|years|hours|[\W_]")
 NO_STATUS = Option({"columns": {"status": "none"}}, "there is no status column", 3)
-
-
-def name(column: Column) -> str:
-    return quoted(column.name) if column.name else column.label
 
 
 def time_cost(column: Column) -> float:
@@ -55,6 +51,7 @@ def times(table: Table, columns: list[Column]) -> list[Option]:
     """Each of the likeliest columns as the time, alone or with another that is always below it."""
     statuses = {column.position for column in table.columns if _is_named_status(column)}
     costs = {c: time_cost(c) - 0.75 * bool({c.position - 1, c.position + 1} & statuses) for c in columns}
+    costs |= {c: np.inf for c in columns if is_row_names(c, table)}
     if any(
         column.whole and (np.diff(column.values) <= 0).all() and len(column.distinct) > 3
         for column in columns
@@ -84,7 +81,12 @@ def times(table: Table, columns: list[Column]) -> list[Option]:
                     (0, 1.5) if flagged and not (first.values == last.values).any() else (1.5, 0.8)
                 )
                 options += pairs(table, first, last, (cost + entry, cost + 1.8, cost + interval))
-    return options
+    return options + layouts.options(table, best)
+
+
+def is_row_names(column: Column, table: Table) -> bool:
+    """The row numbers that R and pandas write first, with no header."""
+    return column.position == 1 and not column.name and column.counts_rows and any(table.header)
 
 
 def _is_below(first: Column, last: Column) -> bool:
@@ -98,6 +100,8 @@ def _is_below(first: Column, last: Column) -> bool:
 def pairs(table: Table, first: Column, last: Column, costs: tuple[float, float, float]) -> list[Option]:
     """Two columns as late entry and exit, as the ends of a life, and as the limits of an interval."""
     a, b = name(first), name(last)
+    if layouts.are_classes(first, last):
+        costs = (*costs[:2], min(costs[2], -0.5))
     return [
         table.option(
             f"each unit was watched from the age in {a} to that in {b}", costs[0], entry=first, time=last

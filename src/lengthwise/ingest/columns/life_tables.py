@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lengthwise.ingest.columns.candidates import name
 from lengthwise.ingest.columns.recording import Lives
 from lengthwise.ingest.refusal import Option, Refusal
-from lengthwise.ingest.table import Column, Integers, Roles, Table
+from lengthwise.ingest.table import Column, Integers, Roles, Table, name
 from lengthwise.sample import Array, Mask
 from lengthwise.settings.reading import ReadingSettings
 

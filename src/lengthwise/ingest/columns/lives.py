@@ -11,7 +11,7 @@ from lengthwise.ingest.columns.repeated import by_unit
 from lengthwise.ingest.columns.status import EVENT, INTERVAL, LEFT, RUNNING, UnknownStatus, read_status
 from lengthwise.ingest.non_data_rows import end_of_times
 from lengthwise.ingest.refusal import Refusal, quoted, rows_named
-from lengthwise.ingest.table import Column, Roles, Table
+from lengthwise.ingest.table import Column, Roles, Table, name
 from lengthwise.sample import Array, Mask
 from lengthwise.settings.reading import ReadingSettings
 
@@ -105,7 +105,7 @@ class LifeReader:
             raise Refusal(
                 f"{entry.place(int(lives.index[np.argmax(late)]))}: the entry comes after the time",
                 *candidates.times(self.table, later if "time" in self.roles else []),
-                self.table.option(f"{candidates.name(entry)} is no age at entry", 1, entry="none"),
+                self.table.option(f"{name(entry)} is no age at entry", 1, entry="none"),
             )
 
     def _numbers(self, column: Column, marks: bool) -> Numbers:

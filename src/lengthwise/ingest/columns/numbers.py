@@ -110,6 +110,8 @@ def _fault(cell: str, decimal: str) -> str:
         return f"does not fit the decimal {decimal} that the file is read with. Write all numbers one way"
     if cells.is_date(cell):
         return "is a date, not a number. Correct it; a spreadsheet may have converted it"
+    if re.fullmatch(r"[\d.,]+ ?[-–] ?[\d.,]+", cell):
+        return "is not a number. If it is a range, give its ends in two columns headed lower and upper"
     return "is not a number. Correct it, or empty the cell"
 
 

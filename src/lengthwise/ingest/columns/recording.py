@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from lengthwise.ingest import headers
 from lengthwise.ingest.columns import labels
 from lengthwise.ingest.refusal import Option, Refusal, counted, rows_named
 from lengthwise.ingest.table import Column, Integers, Roles, Table
@@ -85,12 +86,14 @@ def to_sample(
             "or a unit that never worked",
             Option({"zero_times": {"below": step}}, f"a time of 0 is a life shorter than {step:g}"),
             Option({"zero_times": "drop"}, "events at time 0 are left out", 2.5),
+            cost=min(10 * zero.sum() / keep.sum(), 1),  # Many zeros suggest a wrong column.
         )
     if entry is not None and (instant := keep & (upper == entry)).any():
         raise Refusal(
             f"{place(instant)}: the event comes at the very age of entry, so the unit was never at risk. "
             "Correct the row",
             Option({"rounding": step}, f"times were rounded to the nearest {step:g}"),
+            cost=0 if headers.meanings(roles["entry"].name) else 3,
         )
     note(
         keep & (lower == 0) & np.isinf(upper), "Kept {} censored at time 0; such units do not affect the fit"

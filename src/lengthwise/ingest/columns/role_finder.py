@@ -2,14 +2,13 @@
 
 from lengthwise.ingest import headers
 from lengthwise.ingest.columns import candidates, status
-from lengthwise.ingest.columns.candidates import name
 from lengthwise.ingest.refusal import (
     Option,
     Refusal,
     listed,
     quoted,
 )
-from lengthwise.ingest.table import Column, Roles, Table
+from lengthwise.ingest.table import Column, Roles, Table, name
 from lengthwise.settings.reading import ReadingSettings
 
 _SENSES = {"entry": "the age at which observation began", "count": "the number of units in each row"}
@@ -83,7 +82,11 @@ class RoleFinder:
             self.roles[role] = columns[0]
         elif columns:
             if role == "time":
-                options = candidates.times(self.table, [c for c in self.free() if c.numeric])
+                numeric = [c for c in self.free() if c.numeric]
+                options = candidates.times(self.table, numeric)
+                rivals = dict.fromkeys(columns + [c for c in numeric if not c.meanings - TIME_MEANINGS])
+                likeliest = sorted(rivals, key=candidates.time_cost)
+                columns = sorted(likeliest[: len(columns)], key=lambda column: column.position)
             elif role == "status":
                 options = self.statuses(columns)
             else:

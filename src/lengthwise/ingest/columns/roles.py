@@ -2,13 +2,13 @@
 
 from lengthwise.ingest import cells, headers, limits, lists
 from lengthwise.ingest.columns import labels, life_tables, status
-from lengthwise.ingest.columns.candidates import NO_STATUS, name
+from lengthwise.ingest.columns.candidates import NO_STATUS
 from lengthwise.ingest.columns.dates import holds_dates
 from lengthwise.ingest.columns.doubts import tallies
 from lengthwise.ingest.columns.role_finder import TIME_MEANINGS, RoleFinder, named_column
 from lengthwise.ingest.columns.time_roles import find_times
 from lengthwise.ingest.refusal import Option, Refusal, listed, too_large
-from lengthwise.ingest.table import Column, Roles, Table
+from lengthwise.ingest.table import Column, Roles, Table, name
 from lengthwise.settings.reading import ReadingSettings
 
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from lengthwise.ingest import headers
 from lengthwise.ingest.columns import candidates, life_tables, status
-from lengthwise.ingest.columns.candidates import name
 from lengthwise.ingest.columns.dates import approximate_dates, holds_dates
 from lengthwise.ingest.columns.role_finder import TIME_MEANINGS, RoleFinder
 from lengthwise.ingest.refusal import Refusal, listed
+from lengthwise.ingest.table import name
 
 
 def find_times(finder: RoleFinder) -> None:
@@ -113,7 +113,7 @@ def _find_dates(finder: RoleFinder) -> None:
 
 
 def _find_time(finder: RoleFinder) -> None:
-    numeric = [column for column in finder.free() if column.numeric]
+    numeric = [c for c in finder.free() if c.numeric and not candidates.is_row_names(c, finder.table)]
     timed = [column for column in numeric if column.meanings & {"time", "maybe time"}]
     ages = [column for column in numeric if "age" in column.meanings]
     if finder.roles.keys() & {"failures", "suspensions"}:

@@ -16,17 +16,23 @@ def examine(lives: Lives, rows: Rows, settings: ReadingSettings) -> list[Finding
     if not len(rows.lower):
         return []
     table, roles = rows.table, rows.roles
-    findings = list(filter(None, [tallies.examine(table, roles, settings)]))
+    findings = [*chosen.curve(rows), *filter(None, [tallies.examine(table, roles, settings)])]
     if not roles.keys() & life_tables.PARTS and settings.repeated in (None, "separate"):
         if settings.censor_at is None:
             findings += status_and_count.statuses(rows)
             findings += status_and_count.spell_statuses(rows)
+            findings += status_and_count.dated_failures(rows)
             findings += chosen.runouts(lives, rows)
+        ages = list(other_times.ages(rows))
+        if all(finding.level == "hint" for finding in ages):
+            ages += other_times.truncation(rows)
         findings += [
             *status_and_count.counts(rows),
-            *other_times.ages(rows),
+            *ages,
+            *other_times.second_list(rows),
             *other_times.dates(rows),
             *units.repeats(rows),
+            *units.single(rows),
         ]
         findings += [*chosen.schedule(rows), *chosen.other_endpoint(rows, settings)]
         if not settings.event:

@@ -1,16 +1,18 @@
 """Faults that show in the chosen reading itself: in its times, its status or its totals."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
 
-from lengthwise.ingest import cells
+from lengthwise.ingest import cells, headers
 from lengthwise.ingest.columns import candidates, status
 from lengthwise.ingest.columns.candidates import NO_STATUS
-from lengthwise.ingest.columns.doubts.rows import Rows, rank_correlation
+from lengthwise.ingest.columns.doubts.rows import Rows, is_grid, rank_correlation
 from lengthwise.ingest.columns.recording import Lives
 from lengthwise.ingest.refusal import Finding, Option, counted
-from lengthwise.ingest.table import Roles, Table
+from lengthwise.ingest.table import Column, Roles, Table, name
+from lengthwise.sample import Array
 from lengthwise.settings.reading import ReadingSettings
 
 
@@ -91,6 +93,34 @@ def schedule(rows: Rows) -> Iterator[Finding]:
                 return
 
 
+def curve(rows: Rows) -> Iterator[Finding]:
+    """A table of the share that survives, or has failed, at each time. Its rows are no units."""
+    time = rows.roles.get("time")
+    if not time or rows.roles.keys() - {"time"} or "status" in rows.settled or len(rows.lower) < 4:
+        return
+    for other in (c for c in rows.unused if c.numeric and not c.counts_rows):
+        for ages, share in ((time.take(rows.index), other), (other, time.take(rows.index))):
+            if _is_curve(ages.values, share):
+                yield Finding(
+                    "ask" if share is not other and share.values[0] in (1, 100) else "doubt",
+                    f"{share.label} looks like a share of the units at each time in {ages.label}, so the "
+                    "rows may be points of a curve and not lifetimes. A fit needs the numbers of units",
+                )
+                return
+
+
+def _is_curve(ages: Array, share: Column) -> bool:
+    steps = np.diff(share.values)
+    monotone = (steps >= 0).all() or (steps <= 0).all()
+    if not monotone or not (np.diff(ages) > 0).all() or share.values.min() < 0 or share.values.max() > 100:
+        return False
+    # The plotting positions of single units rise in even steps.
+    uneven = np.ptp(steps[1:-1]) > 0.3 * abs(steps.mean())
+    headed = "%" in share.name or headers.hints(share.name, "share")
+    counted = share.whole and not re.search("%|percent|pct", share.name.casefold())  # Left to tallies.py.
+    return bool(uneven and headed and is_grid(ages) and not counted)
+
+
 def other_endpoint(rows: Rows, settings: ReadingSettings) -> Iterator[Finding]:
     time, column = rows.roles.get("time"), rows.roles.get("status")
     if not (time and column) or settings.columns.status or len(rows.unused) < 2:
@@ -102,7 +132,7 @@ def other_endpoint(rows: Rows, settings: ReadingSettings) -> Iterator[Finding]:
             "doubt",
             f"{column.label} seems to be the status of {own[column].label}, not of {time.label}",
             candidates.codings(rows.table, rows.roles, right),
-            rows.table.option(f"the status is in {candidates.name(column)}", 10, status=column),
+            rows.table.option(f"the status is in {name(column)}", 10, status=column),
         )
 
 

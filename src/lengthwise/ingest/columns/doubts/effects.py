@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from lengthwise.ingest import cells, headers, limits
+from lengthwise.ingest.columns import status
 from lengthwise.ingest.columns.dates import holds_dates
 from lengthwise.ingest.columns.doubts.rows import Rows, rank_correlation
 from lengthwise.ingest.refusal import listed
@@ -15,6 +16,8 @@ from lengthwise.sample import Sample
 
 _LEVEL = 0.003
 """The chance of a false warning in a file, shared among all the columns that are tested."""
+_STRESS_LEVEL = 0.01
+"""The same for each column that is headed as a stress, which a test varies because it changes the lives."""
 _SPREAD = math.log(2) / 2
 """The least standard deviation of the log hazard that matters: two equal groups, one at twice the risk."""
 _EVENTS_PER_LEVEL = 3
@@ -28,7 +31,8 @@ def changing_columns(rows: Rows) -> list[Column]:
     for column in rows.unused:
         if (levels := _levels(column, rows)) is not None:
             tests[column] = cox_test(rows, levels)
-    clear = [c for c, (p, spread) in tests.items() if p * len(tests) < _LEVEL and spread > _SPREAD]
+    allowed = {c: _STRESS_LEVEL if _kind(c) in ("arrhenius", "log") else _LEVEL / len(tests) for c in tests}
+    clear = [c for c, (p, spread) in tests.items() if p < allowed[c] and spread > _SPREAD]
     return sorted(clear, key=lambda column: -tests[column][1])
 
 
@@ -55,7 +59,11 @@ def _kind(column: Column) -> str:
     ):
         return "arrhenius" if np.nanmin(column.values) > -273 else "linear"
     load = re.search(r"volt|\bk?v\b|stress|load|pressure|\bmpa\b", header.replace("_", " "))
-    return "log" if load and np.nanmin(column.values) > 0 else "linear"
+    if load and np.nanmin(column.values) > 0:
+        return "log"
+    values = np.unique(column.values[np.isfinite(column.values)])
+    codes = 2 < len(values) <= _FEW_LABELS and values[0] in (0, 1) and (np.diff(values) == 1).all()
+    return "factor" if codes else "linear"
 
 
 def _levels(column: Column, rows: Rows) -> Integers | None:
@@ -64,6 +72,8 @@ def _levels(column: Column, rows: Rows) -> Integers | None:
     if (meanings & _OTHER_PARTS and len(set(column.sample)) > 4) or meanings & {"time", "event", "censored"}:
         return None
     if headers.hints(column.name, "outcome") or holds_dates(column) or column.counts_rows:
+        return None
+    if status.is_coded(column) and headers.hints(column.name, "other status"):
         return None
     levels = column.levels
     most = min(int(rows.count[rows.event].sum()) // _EVENTS_PER_LEVEL, limits.MAX_GROUPS)

@@ -6,15 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from lengthwise.ingest import headers
-from lengthwise.ingest.columns import candidates, status
-from lengthwise.ingest.columns.candidates import name
+from lengthwise.ingest.columns import candidates, layouts, status
 from lengthwise.ingest.columns.dates import approximate_dates, holds_dates
 from lengthwise.ingest.columns.doubts.rows import Rows, is_explained, is_grid, rank_correlation
-from lengthwise.ingest.refusal import (
-    Finding,
-    Level,
-)
-from lengthwise.ingest.table import Column
+from lengthwise.ingest.refusal import Finding, Level
+from lengthwise.ingest.table import Column, name
 from lengthwise.sample import Array
 
 
@@ -53,6 +49,35 @@ def ages(rows: Rows) -> Iterator[Finding]:
             yield finding
 
 
+def second_list(rows: Rows) -> Iterator[Finding]:
+    """A column with a time in just the rows that have none may hold the units still running."""
+    time = rows.roles.get("time")
+    if not time or time.positions is not None or rows.settled & {"status", "suspensions"}:
+        return
+    for column in rows.table.unused(rows.roles):
+        if column.numeric and layouts.take_turns(time, column):
+            yield Finding(
+                "ask",
+                f"{column.label} has a number wherever {time.label} has none, so it may hold times too",
+                [layouts.two_lists(rows.table, *pair) for pair in ((time, column), (column, time))],
+                rows.table.option(f"{name(column)} holds no times", 2, suspensions="none"),
+            )
+
+
+def truncation(rows: Rows) -> Iterator[Finding]:
+    """A limit of truncation that is not used. Only a lower one, the age at entry, can be."""
+    columns = [c for c in rows.unused if c.numeric and headers.hints(c.name, "truncation")]
+    columns = [c for c in columns if np.nan_to_num(c.values).any() and not status.is_coded(c)]
+    if columns and "entry" not in rows.settled:
+        column = columns[0]
+        yield Finding(
+            "doubt",
+            f"{column.label} may give ages of truncation, and the fit does not allow for them",
+            [rows.table.option(f"{name(column)} is the age at which observation began", entry=column.full)],
+            rows.table.option("no unit is missing because of its age", 1.5, entry="none"),
+        )
+
+
 def _share_times(own: Array, beside: Array) -> bool:
     """Whether two columns draw on one set of times, as the limits of inspection intervals do."""
     differing = own[own != beside]
@@ -64,7 +89,8 @@ def _share_times(own: Array, beside: Array) -> bool:
 
 
 def _upper_limit(rows: Rows, column: Column, own: Array, beside: Array, tried: int) -> Finding | None:
-    if (np.isfinite(column.values) & (column.values > rows.lower) & ~rows.event).any():
+    beyond_running = np.isfinite(column.values) & (column.values > rows.lower) & ~rows.event
+    if beyond_running.any() or headers.hints(column.name, "truncation"):
         return None
     text = f"{column.label} is never below the time, so it may be the upper limit of each life"
     options = candidates.pairs(rows.table, rows.roles["time"], column.full, (2.5, 2.5, 0))
@@ -89,8 +115,8 @@ def _entry_or_lower_limit(
     time = rows.roles.get("time")
     shared = _share_times(own, beside) and is_grid(beside) and rank_correlation(own, beside) > 0.8
     lower = bool(time) and "lower" not in rows.settled and ("lower" in column.meanings or shared)
-    if not lower and (
-        (column.values == rows.upper).mean() > 0.05 or len(np.unique(own)) < 2 or status.is_coded(column)
+    if status.is_coded(column) or (
+        not lower and ((column.values == rows.upper).mean() > 0.05 or len(np.unique(own)) < 2)
     ):
         return None
     options = [rows.table.option(f"{name(column)} is the age at which observation began", entry=column.full)]

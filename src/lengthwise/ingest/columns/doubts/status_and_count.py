@@ -7,12 +7,14 @@ import numpy as np
 
 from lengthwise.ingest import headers
 from lengthwise.ingest.columns import candidates, life_tables, status
-from lengthwise.ingest.columns.candidates import NO_STATUS, name
+from lengthwise.ingest.columns.candidates import NO_STATUS
 from lengthwise.ingest.columns.doubts.rows import Rows, is_explained, is_grid
-from lengthwise.ingest.refusal import Finding, Level
-from lengthwise.ingest.table import Column
+from lengthwise.ingest.refusal import Finding, Level, counted
+from lengthwise.ingest.table import Column, Integers, name
 
 _CENSORING = re.compile(r"[cz]en[sz][ou]r|zensi|ценз|suspen|surviv|alive|living|run.?out")
+_UNFAILED = re.compile(r"\b(no|not|never|without) (\w+ )?(fail|br[eo]|fract|crack|de?a?d|died)|\bstill\b")
+_CODES = {"-1", "0", "1", "2", "3"}
 
 
 def statuses(rows: Rows) -> Iterator[Finding]:
@@ -27,12 +29,15 @@ def statuses(rows: Rows) -> Iterator[Finding]:
     ):
         return
     longest = rows.time == rows.time.max()
-    for column in rows.unused:
+    for column in (c for c in rows.unused if not c.dated):
         keys = status.few_values(column)
         levels = column.levels + 1 if len(keys) <= 6 else np.zeros(0, np.intp)
         sizes = np.bincount(levels)
         different = int((sizes > 0).sum())
-        if not 2 <= different < len(points) or (column.numeric and not keys <= {"-1", "0", "1", "2", "3"}):
+        coded = keys <= _CODES or (
+            len(keys) == 2 and column.whole and keys & {"0", "1"} and keys & {"9", "99"}
+        )
+        if not 2 <= different < len(points) or (column.numeric and not coded):
             continue
         if "count" not in rows.roles and len(np.unique(rows.time)) * different == len(points) == len(
             set(zip(rows.time, levels, strict=True))
@@ -45,7 +50,9 @@ def statuses(rows: Rows) -> Iterator[Finding]:
         typed = not points.all() and set(kinds) == {0, 1} and len(points) > different
         worded = any(map(_CENSORING.search, keys))
         hinted = headers.hints(column.name, "status") or keys == {"left", "right"}
-        balanced = np.ptp(sizes[sizes > 0]) <= (len(points) > 20)
+        balanced = np.ptp(sizes[sizes > 0]) <= (len(points) > 20) and _is_planned(levels, different)
+        words = {key for key in status.worded(keys) if len(key) > 3} - {"left", "right"}
+        remarked = any(map(_UNFAILED.search, keys)) or (bool(words) and sizes[0] == 0)
         labels = all(re.fullmatch(r"\D{1,9} ?\d+|(\w+ )?[abmf]|(fe)?male", key) for key in keys)
         if headers.is_english_time(time.name):
             fits = (different == 2 or sizes[0] > 0) and not balanced
@@ -57,10 +64,32 @@ def statuses(rows: Rows) -> Iterator[Finding]:
             yield Finding("ask", text, options, NO_STATUS)
         elif "lower" in rows.roles and not rows.event.all():
             continue
-        elif worded or stopped or ((hinted or (fits and not labels)) and not is_explained(column)):
+        elif (
+            worded or stopped or remarked or ((hinted or (fits and not labels)) and not is_explained(column))
+        ):
+            keep = NO_STATUS._replace(cost=1.5 if column.numeric and len(rows.unused) == 1 else 1)
+            yield Finding("doubt", f"{text}, but every time was read as an event", options, keep)
+
+
+def _is_planned(levels: Integers, different: int) -> bool:
+    """Whether equal groups stand in blocks or take turns, as the conditions of an experiment do."""
+    runs = np.diff(np.flatnonzero(np.r_[True, np.diff(levels) != 0, True]))
+    return different > 2 or len(levels) > 30 or np.ptp(runs) <= (len(runs) == different)
+
+
+def dated_failures(rows: Rows) -> Iterator[Finding]:
+    """Where there is no status: a date that only some rows have may be that of the failure."""
+    if "status" in rows.settled or "time" not in rows.roles or not rows.event.all():
+        return
+    for column in rows.unused:
+        if column.dated and (empty := int((column.levels < 0).sum())) > max(1, len(rows.lower) / 10):
             yield Finding(
-                "doubt", f"{text}, but every time was read as an event", options, NO_STATUS._replace(cost=1)
+                "doubt",
+                f"{column.label} has no date in {counted(empty, 'row')}, but every time was read as an "
+                "event. If those units were still running, add a status column",
+                keep=NO_STATUS._replace(cost=1),
             )
+            return
 
 
 def spell_statuses(rows: Rows) -> Iterator[Finding]:
@@ -133,5 +162,7 @@ def _count_level(rows: Rows, column: Column, alone: bool) -> Level | None:
     if (fits and len(values) > 4 and (grouped or (small and values.all()))) or (
         hinted and (in_order or grouped)
     ):
+        return "doubt"
+    if mostly_one and values.all() and len(values) > 7 and len(rows.unused) == 1:
         return "doubt"
     return "hint" if hinted or fits else None

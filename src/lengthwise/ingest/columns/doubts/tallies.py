@@ -6,10 +6,9 @@ from itertools import product
 import numpy as np
 
 from lengthwise.ingest import headers
-from lengthwise.ingest.columns.candidates import name
 from lengthwise.ingest.columns.life_tables import PARTS, Series, option, series_of, tally
 from lengthwise.ingest.refusal import Finding, Inferred, Option
-from lengthwise.ingest.table import Column, Roles, Table
+from lengthwise.ingest.table import Column, Roles, Table, name
 from lengthwise.sample import Array
 from lengthwise.settings.reading import ReadingSettings
 

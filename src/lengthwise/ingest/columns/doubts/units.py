@@ -6,11 +6,10 @@ import numpy as np
 
 from lengthwise.ingest import headers
 from lengthwise.ingest.columns import candidates
-from lengthwise.ingest.columns.candidates import name
 from lengthwise.ingest.columns.doubts.rows import Rows
 from lengthwise.ingest.columns.repeated import READINGS, Spells
 from lengthwise.ingest.refusal import Finding, counted
-from lengthwise.ingest.table import Column
+from lengthwise.ingest.table import Column, name
 
 
 def repeats(rows: Rows) -> Iterator[Finding]:
@@ -26,6 +25,25 @@ def repeats(rows: Rows) -> Iterator[Finding]:
     for column in columns:
         if finding := _unit_finding(rows, column, column in ids[:1], len(columns)):
             yield finding
+
+
+def single(rows: Rows) -> Iterator[Finding]:
+    """One serial number in every row, beside rising times: the ages at which one machine was repaired."""
+    if rows.settled & {"id", "entry"} or "count" in rows.roles or "time" not in rows.roles:
+        return
+    if len(rows.lower) < 4 or (np.diff(rows.lower) < 0).any() or not rows.event[:-1].all():
+        return
+    for column in rows.unused:
+        numbered = len(column.distinct) == 1 and any(map(str.isdigit, column.distinct[0]))
+        if numbered and headers.hints(column.name, "unit id"):
+            meaning = f"{name(column)} is the unit, and the lives are {READINGS['gaps']}"
+            yield Finding(
+                "doubt",
+                f"all rows belong to one unit, by {column.label}, but were read as independent lives",
+                [rows.table.option(meaning, id=column.full, repeated="gaps")],
+                rows.table.option("each row is an independent life", 0.5, id="none"),
+            )
+            return
 
 
 def _unit_finding(rows: Rows, column: Column, headed: bool, tried: int) -> Finding | None:
