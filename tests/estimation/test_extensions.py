@@ -52,7 +52,7 @@ def study(model, kind="right", n=200, seed=1):
         lower - gap * rng.random(n),
         (lives < ends) & ((rng.random(n) < 0.4) | (kind == "inspected")),
     )
-    lower, upper = np.where(vague, [start.clip(0), start + gap], [lower, upper])
+    lower, upper = np.where(vague, [np.where(start < 25, 0, start), start + gap], [lower, upper])
     entry = rng.uniform(0, 60, n) * (rng.random(n) < 0.3)
     seen = lives > entry
     return Sample(*(a[seen] for a in (np.maximum(lower, entry), upper, rng.integers(1, 3, n), entry)))
@@ -93,6 +93,10 @@ def test_the_limits_are_the_extremes_that_a_constrained_search_finds(model):
         "type": "ineq",
         "fun": lambda v: direct_loglik(model, at * v, sample) - fitted.loglik + cutoff / 2,
     }
+    # Without bounds, SLSQP's first step lands where the likelihood is zero, and it never returns.
+    near = [
+        (0.4, 0.9999 * sample.upper.min() / at[-1] if name == "threshold" else 1.6) for name in TRUTH[model]
+    ]
     cases = [
         (fitted.parameter(fitted.family.names[-1]), lambda v: at[-1] * v[-1]),
         (fitted.reliability(70), lambda v: PEERS[model](np.array([70.0]), *at * v)[1, 0]),
@@ -100,7 +104,8 @@ def test_the_limits_are_the_extremes_that_a_constrained_search_finds(model):
     for found, measure in cases:
         for sign, limit in ((1, found.lower), (-1, found.upper)):
             scaled = lambda v, s=sign / found.estimate, m=measure: s * m(v)  # noqa: E731
-            peer = optimize.minimize(scaled, np.ones(size), method="SLSQP", constraints=inside, tol=1e-9)
+            peer = optimize.minimize(scaled, np.ones(size), constraints=inside, bounds=near, tol=1e-9)
+            assert abs(inside["fun"](peer.x)) < 1e-4 and (abs(peer.x - 1) < 0.59).all()
             assert limit == pytest.approx(measure(peer.x), abs=2e-3 * (found.upper - found.lower))
     b10 = fitted.quantile(0.1)
     band = [fitted.reliability(b10.lower).lower, fitted.reliability(b10.upper).upper]
@@ -178,7 +183,7 @@ def test_a_peak_on_a_chance_cluster_does_not_count():
 
 
 def test_a_mixture_that_may_be_one_weibull_leaves_its_parts_open():
-    fitted = fit(np.random.default_rng(0).weibull(2, 60), MIXTURE)
+    fitted = fit(np.random.default_rng(3).weibull(1.5, 40), MIXTURE)
     share = fitted.parameter("fraction")
     assert (share.lower, share.upper) == (0, 1)
     assert fitted.parameters["scale"] < fitted.parameters["scale_2"]

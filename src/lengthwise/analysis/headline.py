@@ -10,7 +10,7 @@ from scipy import special
 
 from lengthwise.analysis import describe, fits
 from lengthwise.analysis.risk import risk
-from lengthwise.analysis.selection import ModelSelection, select
+from lengthwise.analysis.selection import ModelSelection, parameters, select
 from lengthwise.errors import NoEstimateError
 from lengthwise.estimation.fit import Fit, Interval
 from lengthwise.estimation.intervals.targets import MEAN, Target, quantile_target, reliability_target
@@ -36,8 +36,8 @@ def handicaps(fits: list[Fit]) -> list[float]:
     A chosen model of one parameter says nothing of the spread, so the best with two sets the standard.
     """
     aics = _aics(fits)
-    richer = [aic for fit, aic in zip(fits, aics, strict=True) if _parameters(fit) == 2]
-    standard = min(richer) if richer and _parameters(fits[0]) == 1 else aics[0]
+    richer = [aic for fit, aic in zip(fits, aics, strict=True) if parameters(fit) == 2]
+    standard = min(richer) if richer and parameters(fits[0]) == 1 else aics[0]
     return [0.0, *(max(aic - standard - AS_GOOD, 0.0) for aic in aics[1:])]
 
 
@@ -47,22 +47,20 @@ def level(confidence: float, handicap: float) -> float:
     return float(special.chdtr(1, max(left, 0.0))) if handicap else confidence
 
 
-def _parameters(fit: Fit) -> int:
-    """Of the law itself, without any slopes."""
-    return fit.family.size - fit.batch.terms
-
-
 def contenders(selection: ModelSelection) -> list[Fit]:
     """The chosen fit, and the others that the data cannot rule out.
 
     One of more than two parameters counts only if it beats all those with two. It would otherwise always
-    be close, since it contains some of them, and where the data are few its interval says nothing.
+    be close, since it contains some of them, and where the data are few its interval says nothing. An
+    extension of the Weibull is usable only if it has passed such a comparison already.
     """
     chosen = selection.fits[selection.best or ""]
     usable = selection.usable
-    best_of_two = min((fit.aic for fit in usable if _parameters(fit) == 2), default=np.inf)
+    best_of_two = min((fit.aic for fit in usable if parameters(fit) == 2), default=np.inf)
     others = [
-        fit for fit in usable if _parameters(fit) == 2 or (_parameters(fit) > 2 and fit.aic < best_of_two)
+        fit
+        for fit in usable
+        if parameters(fit) == 2 or fit.family.extension or (parameters(fit) > 2 and fit.aic < best_of_two)
     ]
     fits = [chosen, *(fit for fit in others if fit is not chosen)]
     return [

@@ -73,5 +73,6 @@ def risk(chosen: Fit) -> Risk:
     early, late = _trend(_before(sample, turn), confidence), _trend(_after(sample, turn), confidence)
     if (early, late) in _SHAPES:
         return Risk(shape=_SHAPES[early, late], turning_point=None if early == late else turn)
-    whole = _trend(sample, confidence) if late else 0
+    # One trend over all ages would hide a turn that the data support well enough to show an extension.
+    whole = _trend(sample, confidence) if late and not chosen.family.extension else 0
     return Risk(shape=_SHAPES.get((whole, late), "not-established") if whole == late else "not-established")

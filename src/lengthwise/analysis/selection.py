@@ -3,6 +3,8 @@
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from lengthwise.analysis.describe import REACH, Span
 from lengthwise.checks.extensions import evidence
 from lengthwise.checks.goodness import goodness_of_fit
@@ -13,11 +15,18 @@ from lengthwise.results.models import GoodnessOfFit, fits_as_well
 from lengthwise.settings.analysis import AnalysisSettings
 
 EVENTS_FOR_THREE_PARAMETERS = 10
+ABSURD = 10
+"""A median that is this many times every unweighted law's, and lies beyond the data."""
+
+
+def parameters(fit: Fit) -> int:
+    """Of the law itself, without any slopes."""
+    return fit.family.size - fit.batch.terms
 
 
 def regular(fit: Fit) -> bool:
     """Whether AIC is a guide for this fit. It is none for an extension of the Weibull."""
-    enough = fit.family.size - fit.batch.terms < 3 or fit.sample.events >= EVENTS_FOR_THREE_PARAMETERS
+    enough = parameters(fit) < 3 or fit.sample.events >= EVENTS_FOR_THREE_PARAMETERS
     return fit.status == "ok" and enough and not fit.family.extension
 
 
@@ -25,19 +34,39 @@ def _median_out_of_reach(fit: Fit) -> bool:
     return bool(fit.distribution.median() > REACH * Span.of(fit.sample).last)
 
 
+def _unweighted(fit: Fit) -> bool:
+    return (fit.family.parent if fit.of_population and fit.family.parent else fit.family).unweighted
+
+
+def _credible(plain: list[Fit]) -> list[Fit]:
+    """Without any weighted or three-parameter law that fits only by putting most lives at absurd ages.
+
+    The length-biased inverse Weibull does so as its shape nears 1, where it ceases to be a law at all.
+    """
+    longest = max((fit.distribution.median() for fit in plain if _unweighted(fit)), default=np.inf)
+    return [f for f in plain if not (f.distribution.median() / ABSURD > longest and _median_out_of_reach(f))]
+
+
 def ranked(fits: dict[str, Fit]) -> list[str]:
     """The regular fits by AIC; or if there are none, the plain ones; or else all of them.
 
     Where the leader's median lies far beyond the data, a tie in AIC hides lives that differ by
     orders of magnitude. Models that fit as well then go in order of their B10, the most cautious first.
+    A law with absurd lives goes last.
     """
     plain = [name for name, fit in fits.items() if not fit.family.extension]
     names = [name for name in plain if regular(fits[name])] or plain or list(fits)
     names.sort(key=lambda name: round(fits[name].aic, 8))
+    credible = _credible([fits[name] for name in names])
+    absurd = [name for name in names if fits[name] not in credible]
+    names = [name for name in names if name not in absurd]
     if names and _median_out_of_reach(leader := fits[names[0]]):
-        tied = [name for name in names if fits_as_well(fits[name].aic, leader.aic)]
-        names[: len(tied)] = sorted(tied, key=lambda name: fits[name].distribution.ppf(0.1))
-    return names
+        # A third parameter always ties with the models that it contains, so it counts only if it leads.
+        rivals = [name for name in names if fits[name] is leader or parameters(fits[name]) < 3]
+        tied = [name for name in rivals if fits_as_well(fits[name].aic, leader.aic)]
+        tied.sort(key=lambda name: fits[name].distribution.ppf(0.1))
+        names = tied + [name for name in names if name not in tied]
+    return names + absurd
 
 
 @dataclass(frozen=True)
@@ -55,7 +84,7 @@ class ModelSelection:
     @property
     def usable(self) -> list[Fit]:
         """The fits that the headline's intervals may have to allow for, in order of AIC."""
-        found = [fit for fit in self.fits.values() if regular(fit)]
+        found = _credible([fit for fit in self.fits.values() if regular(fit)])
         if self.best in self.evidence:
             found = _rivals(found)
         found += [self.fits[name] for name, each in self.evidence.items() if each.verdict != "no-sign"]
@@ -68,7 +97,7 @@ def _rivals(plain: list[Fit]) -> list[Fit]:
     A weighted or three-parameter law can imitate a limited population, by putting most lives at absurd
     ages. That is the same claim in disguise, so such a law is a rival only if the data reach its median.
     """
-    return [fit for fit in plain if fit.family.unweighted or not _median_out_of_reach(fit)] or plain
+    return [fit for fit in plain if _unweighted(fit) or not _median_out_of_reach(fit)] or plain
 
 
 def weigh_extensions(fits: dict[str, Fit], settings: AnalysisSettings) -> dict[str, Evidence]:

@@ -91,7 +91,7 @@ def evidence(fit: Fit, rivals: list[Fit], significance: float, most_replicates: 
     study = study.with_likeliest_rounding(_simpler(fit, rivals)[0].family, fit.family)
     own, rivals = _refitted(study, [fit]), _refitted(study, rivals)
     if not (own and rivals):
-        return found.model_copy(update={"verdict": "no-sign"})
+        return found.model_copy(update={"verdict": "no-sign", "advantage": None})
     found = _compared(own[0], rivals)
     if min(rival.aic for rival in rivals) - own[0].aic < fit.family.extension.margin:
         return found

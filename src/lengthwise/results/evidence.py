@@ -15,7 +15,7 @@ class Evidence(Record):
     against: str
     """The simpler model."""
     advantage: Number
-    """That model's AIC less this one's."""
+    """That model's AIC less this one's. Null where allowing for rounding leaves it no fit."""
     p: Number = None
     """The chance of so large an advantage under the simpler model. Null where the advantage is too
     small, or too large, to need a simulation."""
