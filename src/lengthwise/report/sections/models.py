@@ -72,6 +72,10 @@ def goodness_of_fit(ranking: Ranking[Fitted], name: str, subject: str = "model")
     ]
 
 
+def _passed_over(ranking: Ranking[Fitted], best: str) -> bool:
+    return any(aic < ranking.aic[best] and not ranking.rejected(name) for name, aic in ranking.aic.items())
+
+
 def comparison(results: Results) -> list[Block]:
     text = (
         "AIC weighs how closely a model follows the data against how many parameters it spends. The best "
@@ -80,6 +84,11 @@ def comparison(results: Results) -> list[Block]:
         "test does not prove a model: with few events, little is rejected."
     )
     ranking = of_sample(results, results.significance)
+    if ranking.usable and _passed_over(ranking, ranking.usable):
+        text += (
+            " Here a model with a lower AIC is passed over. That happens to one at a limit, one with too "
+            "many parameters for the events, and one that puts lives further beyond the data than it need."
+        )
     if ranking.best is None:
         text = "The data are too few to choose a model. These fits are for reference, not to be relied on."
     return [

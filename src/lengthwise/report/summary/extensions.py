@@ -97,6 +97,20 @@ _FINDINGS: dict[str, Callable[[Results, Parameters], _Finding]] = {
 }
 
 
+_SIGNS = {
+    LIMITED_WEIBULL.name: "some units may never fail",
+    THRESHOLD_WEIBULL.name: "there may be a failure-free period",
+    WEIBULL_MIXTURE.name: "the lives may fall into two or more parts",
+}
+
+
+def _though_rejected(results: Results, name: str) -> Lead:
+    usual = lives.lead(results)
+    why, *cautions = usual.box.paragraphs
+    sign = f"The {neutral_label(name)} model comes closest, by more than chance: {_SIGNS[name]}."
+    return replace(usual, box=replace(usual.box, paragraphs=[why, sign, *cautions]))
+
+
 def _grounds(evidence: Evidence, significance: float) -> str:
     if evidence.by_elimination:
         return "The only evidence for it is that every simpler model is rejected."
@@ -106,11 +120,15 @@ def _grounds(evidence: Evidence, significance: float) -> str:
 
 def lead(results: Results) -> Lead | None:
     """None too where no simpler model was fitted, so that nothing has been shown."""
-    name = headline(results).model
+    answer = headline(results)
+    name = results.best if answer.reason == "rejected" and not results.population else answer.model
     if name not in _FINDINGS or not (evidence := results.models[name].evidence):
         return None
+    if answer.model is None:
+        return _though_rejected(results, name)
     usual, finding = lives.lead(results), _FINDINGS[name](results, results.models[name].parameters)
     passes, *cautions = usual.box.paragraphs
     verdict = f"{usual.box.title}. {_grounds(evidence, results.significance)} {passes}"
     box = replace(usual.box, title=finding.title, paragraphs=[finding.text, verdict, *cautions])
-    return replace(usual, box=box, figures=finding.figures or usual.figures, omits=["Parameters"])
+    omits = ["Parameters", *["Risk with age"] * (answer.risk.shape == "not-established")]
+    return replace(usual, box=box, figures=finding.figures or usual.figures, omits=omits)
