@@ -1,7 +1,7 @@
 """Page one's intervals, after the choice of model.
 
 The choice is the product's own, sample by sample. Only the fitting of the two-parameter models and r* are
-done for many samples at once, and a three-parameter model is fitted only where it could matter.
+done for many samples at once, and a model with more parameters is fitted only where it could matter.
 """
 
 from contextlib import suppress
@@ -9,6 +9,7 @@ from itertools import product
 
 import numpy as np
 from batches import Fits, stacked
+from scipy import special
 from studies import law_of, study
 from tables import Cell, Column, Table
 
@@ -16,12 +17,21 @@ import lengthwise
 from lengthwise import Fit, NoEstimateError, Sample
 from lengthwise.analysis.headline import FEWEST_EVENTS, Answer, handicaps, level
 from lengthwise.analysis.selection import EVENTS_FOR_THREE_PARAMETERS, select
+from lengthwise.batch import Batch
+from lengthwise.estimation.fit import Interval
 from lengthwise.estimation.intervals.profile_intervals import cutoffs, limits
-from lengthwise.estimation.intervals.targets import MEAN, quantile_target, reliability_target
+from lengthwise.estimation.intervals.targets import (
+    MEAN,
+    Quantile,
+    Target,
+    quantile_target,
+    reliability_target,
+)
+from lengthwise.estimation.mle.interior import highest_peak
 from lengthwise.estimation.mle.search import Solution, refit
-from lengthwise.models import FAMILIES, PARENTS
+from lengthwise.models import FAMILIES, PARENTS, PLAIN_MODELS
 from lengthwise.numerics import quiet
-from lengthwise.sample import Array
+from lengthwise.sample import Array, Mask
 from lengthwise.sampling import DESIGNS
 from lengthwise.settings import AnalysisSettings
 from lengthwise.streams import stream
@@ -32,28 +42,47 @@ WIDTHS = 200
 """The samples whose limits are searched for, to measure their width."""
 
 
-def _answers(drawn: list[Sample], pilot: Sample, sampling: str) -> tuple[list[Answer], dict[str, Fits]]:
+def _could_matter(data: Batch, near: dict[str, Fit], batched: dict[str, Fits], rich: Mask) -> dict[str, Mask]:
+    """For each model of more than two parameters, the samples in which its AIC may be low enough to count."""
+    ordinary = [f for name, f in batched.items() if FAMILIES[name].unweighted]
+    best = np.max([np.where(f.found, f.loglik - f.family.size, -np.inf) for f in ordinary], axis=0)
+    found = {}
+    for name in FAMILIES.keys() - batched.keys() if near.keys() > batched.keys() else ():
+        family, weibull = FAMILIES[name], batched["weibull"]
+        rows = np.flatnonzero(weibull.found if family.extension else rich)
+        found[name] = np.zeros(len(rich), dtype=bool)
+        if len(rows) and family.extension:
+            top = highest_peak(family, data.take(rows), weibull.theta[rows], weibull.loglik[rows], 1e-3)[1]
+            found[name][rows] = top - family.size > best[rows] - 0.1
+        elif len(rows):
+            top = refit(family, data.take(rows), near[name].solution)[1]
+            found[name][rows] = top - family.size > best[rows] - 0.1
+    return found
+
+
+@quiet
+def answers_of(
+    drawn: list[Sample], pilot: Sample, sampling: str = "unknown", replicates: int = REPLICATES
+) -> tuple[list[Answer], dict[str, Fits]]:
+    """What `lengthwise.headline` gives for each sample, seeded by its row; and the two-parameter fits."""
     design, data = DESIGNS[sampling], stacked(drawn)
-    names = PARENTS if design.bias else list(FAMILIES)
-    near = {n: lengthwise.fit(pilot, n, sampling=sampling) for n in names if not FAMILIES[n].extension}
+    near = {
+        n: lengthwise.fit(pilot, n, sampling=sampling) for n in (PARENTS if design.bias else PLAIN_MODELS)
+    }
     batched = {n: Fits.of(f.family, data, f.solution.theta) for n, f in near.items() if f.family.size < 3}
-    best = np.max([np.where(f.found, f.loglik, -np.inf) for f in batched.values()], axis=0)
-    rich = np.flatnonzero([sample.events >= EVENTS_FOR_THREE_PARAMETERS for sample in drawn])
-    # A third parameter must gain 1 to lead by AIC.
-    behind = {name: np.ones(len(drawn), dtype=bool) for name in near if name not in batched}
-    for name, rows in behind.items() if len(rich) else ():
-        rows[rich] = ~(refit(near[name].family, data.take(rich), near[name].solution)[1] > best[rich] + 0.9)
+    rich = np.array([sample.events >= EVENTS_FOR_THREE_PARAMETERS for sample in drawn])
+    matters = _could_matter(data, near, batched, rich)
 
     def answer(row: int, everything: bool = False) -> Answer:
         sample, fits = drawn[row].collapsed(), {}
-        for name in names:
+        for name in PARENTS if design.bias else FAMILIES:
             if name in batched and batched[name].found[row]:
                 solution = Solution(batched[name].theta[row], float(batched[name].loglik[row]))
                 fits[name] = Fit(batched[name].family, sample, solution, design=design)
-            elif everything or name not in behind or not behind[name][row]:
+            elif everything or name in batched or matters[name][row]:
                 with suppress(NoEstimateError):
                     fits[name] = lengthwise.fit(sample, name, sampling=sampling)
-        settings = AnalysisSettings(sampling=sampling, replicates=REPLICATES, seed=row)
+        settings = AnalysisSettings(sampling=sampling, replicates=replicates, seed=row)
         selection = select(fits if sample.events >= FEWEST_EVENTS else {}, settings)
         if not everything and any(test.rejected(0.05) for test in selection.tests.values()):
             return answer(row, everything=True)
@@ -68,7 +97,7 @@ def coverage(cell: Cell, samples: int) -> Array:
     rng, law, sampling = stream(0, "headline", *cell), law_of(truth), kind if kind in DESIGNS else "unknown"
     drawn = [study(truth, kind, n, rng) for _ in range(samples)]
     pilot = study(truth, kind if kind in DESIGNS else "complete", 300, rng)
-    answers, batched = _answers(drawn, pilot, sampling)
+    answers, batched = answers_of(drawn, pilot, sampling)
     quartile = float(law.ppf(0.25))
     targets = [*map(quantile_target, (0.01, 0.1, 0.5)), reliability_target(quartile), MEAN]
     values = np.array([*law.ppf([0.01, 0.1, 0.5]), 0.75, law.mean()])
@@ -86,7 +115,7 @@ def coverage(cell: Cell, samples: int) -> Array:
                 continue
             for each in levels.values():
                 each[row] = 0
-        found = _shown(answer, targets, quartile)
+        found = shown(answer, targets)
         low_enough[row], high_enough[row] = ~(found[:, 0] > values), ~(found[:, 1] < values)
         ends[row] = np.log(found[1:3])
     for name, fits in batched.items():
@@ -108,8 +137,8 @@ def coverage(cell: Cell, samples: int) -> Array:
 
     covered = low_enough & high_enough
     for row in [*np.flatnonzero(~covered[:, 1])[:2], 0]:  # against the public function
-        shown = lengthwise.headline(drawn[row], sampling, replicates=REPLICATES, seed=int(row))
-        lower, upper = _shown(shown, targets, quartile)[1]
+        public = lengthwise.headline(drawn[row], sampling, replicates=REPLICATES, seed=int(row))
+        lower, upper = shown(public, targets)[1]
         borderline = min(abs(lower / values[1] - 1), abs(upper / values[1] - 1)) < 0.01
         assert borderline or covered[row, 1] == (not (lower > values[1] or upper < values[1])), (cell, row)
     widths = np.full((samples, 2), np.nan)
@@ -119,13 +148,19 @@ def coverage(cell: Cell, samples: int) -> Array:
     return np.c_[covered, ~low_enough[:, 1], widths, [answer.model is None for answer in answers]]
 
 
-def _shown(answer: Answer, targets: list, quartile: float) -> Array:
+def _model_free(answer: Answer, target: Target) -> Interval:
+    if isinstance(target.quantity, Quantile):
+        return answer.quantile(round(special.expit(target.at), 12))
+    return answer.mean() if target == MEAN else answer.reliability(np.exp(target.at))
+
+
+def shown(answer: Answer, targets: list[Target]) -> Array:
     """The limits as a user gets them. A figure that is not given has NaN, and cannot be wrong."""
     try:
         if answer.fits:
             found = answer.intervals(targets)
         else:
-            found = [*map(answer.quantile, (0.01, 0.1, 0.5)), answer.reliability(quartile), answer.mean()]
+            found = [_model_free(answer, target) for target in targets]
     except NoEstimateError:
         return np.full((len(targets), 2), np.nan)
     return np.array([[each.lower, each.upper] for each in found])
