@@ -28,6 +28,7 @@ _HOMES = {
     "nonparametric": "estimation.nonparametric.curve",
     "read": "reading",
     "regress": "estimation.regression.model",
+    "stationarity_test": "checks.stationarity",
     "InputError": "errors",
     "ReadingWarning": "errors",
     "Sample": "sample",
@@ -57,6 +58,7 @@ __all__ = [
     "read",
     "regress",
     "shrinkage_reliability",
+    "stationarity_test",
 ]
 
 if TYPE_CHECKING:
@@ -68,6 +70,7 @@ if TYPE_CHECKING:
     from lengthwise.checks.goodness import goodness_of_fit
     from lengthwise.checks.known_parent import known_parent_test
     from lengthwise.checks.length_bias import length_bias_test
+    from lengthwise.checks.stationarity import stationarity_test
     from lengthwise.errors import InputError, NoEstimateError, ReadingWarning
     from lengthwise.estimation.bayes.known_shape import known_shape_bayes
     from lengthwise.estimation.fit import Fit, fit

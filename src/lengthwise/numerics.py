@@ -47,6 +47,13 @@ def central_differences(values: Array, size: int, step: float = STEP) -> Derivat
     return Derivatives(values[0], np.moveaxis((up - down)[:size], 0, -1) / (2 * step), hessian)
 
 
+def total_below(values: Array, weights: Array, marks: Array, inclusive: bool = False) -> Array:
+    """For each mark, the weight of the values below it, or with `inclusive` at it too."""
+    order = np.argsort(values, kind="stable")
+    place = np.searchsorted(values[order], marks, "right" if inclusive else "left")
+    return np.r_[0.0, np.cumsum(weights[order])][place]
+
+
 def bisect(function: Callable[[Array], Array], low: float, high: float) -> float:
     """The point between low and high at which a monotone function changes sign."""
     for _ in range(12):

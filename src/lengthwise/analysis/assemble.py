@@ -2,7 +2,7 @@
 
 from typing import TypeVar
 
-from lengthwise.analysis.cautions import cautions
+from lengthwise.analysis.cautions import cautions, with_entry_ages
 from lengthwise.analysis.regression.assemble import with_regression
 from lengthwise.results import Analysis, Counts, Results
 from lengthwise.results.bayes import BayesStage
@@ -41,7 +41,10 @@ def assemble(
     header: Results, fits: FitStage, goodness: GoodnessStage, bias: BiasStage, bayes: BayesStage
 ) -> tuple[Results, Plots]:
     """`header` holds what no statistic depends on: the file, the title, the provenance."""
-    overall = _with_selection(fits.overall, goodness.overall, header.data)
+    of_rows = with_entry_ages(fits.overall.cautions, goodness.stationarity, header.significance)
+    overall = _with_selection(
+        fits.overall.model_copy(update={"cautions": of_rows}), goodness.overall, header.data
+    )
     models = {
         name: each.model_copy(
             update={
@@ -71,16 +74,19 @@ def assemble(
             "groups": groups or None,
             "comparison": fits.comparison,
             "modes": goodness.modes,
+            "stationarity": goodness.stationarity,
+            "sensitivity": goodness.sensitivity,
             "decisions_at": goodness.decisions_at,
             "omitted": fits.omitted | goodness.omitted | bias.omitted | bayes.omitted,
         }
     )
-    results = with_regression(results, goodness.regression, fits.overall.cautions)
+    results = with_regression(results, goodness.regression, of_rows)
     drawn = {
         "regression": goodness.regression_plots,
         "band": goodness.band,
         "population_band": goodness.population_band,
         "condition_bands": goodness.condition_bands,
+        "entry_ages": goodness.entry_ages,
         "nulls": bias.nulls,
         "traces": bayes.traces,
     }

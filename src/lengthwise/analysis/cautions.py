@@ -1,8 +1,23 @@
 """What a reader must know before acting on the headline figures."""
 
 from lengthwise.results import Analysis, Caution, Counts
+from lengthwise.results.checks import Stationarity
 
 FEW_EVENTS = 15
+
+
+def with_entry_ages(cautions: list[Caution], found: Stationarity | None, level: float) -> list[Caution]:
+    """Steady onsets speak for the ages before the first entry, so they need no caution about those."""
+    if found and found.leads == "stationary":
+        cautions = [caution for caution in cautions if caution.kind != "late-entry"]
+    if not (found and found.tau and found.tau.p < level):
+        return cautions
+    outlook = "better" if (found.tau.statistic or 0) > 0 else "worse"
+    message = (
+        f"Units that entered at a later age fared {outlook} than others of their age, by more than chance "
+        "explains. The figures assume that there is no such link."
+    )
+    return [*cautions, Caution(kind="dependent-entry", message=message)]
 
 
 def cautions(analysis: Analysis, data: Counts) -> list[Caution]:

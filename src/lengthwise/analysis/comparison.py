@@ -47,8 +47,9 @@ def compare(
         notes.append("The likelihood-ratio test needs one model that fits at least two groups.")
     else:
         with suppress(NoEstimateError):
+            design = covering[model][0].design
             together = fit(
-                groups.pooled([each.sample for each in covering[model]]), model, sampling=settings.sampling
+                groups.pooled([each.sample for each in covering[model]]), model, sampling=design.name
             )
             ratio = groups.likelihood_ratio(covering[model], together, replicates, settings.seed)
         if left_out := [label for label in samples if label not in usable]:

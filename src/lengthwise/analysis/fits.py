@@ -21,7 +21,7 @@ from lengthwise.results import Analysis, Caution, Counts, Group, Nonparametric, 
 from lengthwise.results.models import Model, Population
 from lengthwise.results.stages import FitStage, Maxima, Maximum
 from lengthwise.sample import Array, Mask, Sample
-from lengthwise.sampling import design_named
+from lengthwise.sampling import COHORT, design_named
 from lengthwise.settings.analysis import AnalysisSettings
 
 
@@ -57,7 +57,7 @@ def report_times(sample: Sample, settings: AnalysisSettings) -> list[float]:
     return times
 
 
-def _fit_all(
+def fit_all(
     sample: Sample, names: Iterable[str], settings: AnalysisSettings, sampling: str = "unknown"
 ) -> dict[str, Fit | str]:
     """Each model's fit, or the reason why it has none."""
@@ -77,7 +77,7 @@ def _chosen(settings: AnalysisSettings) -> list[str]:
 def candidates(sample: Sample, settings: AnalysisSettings) -> dict[str, Fit | str]:
     """The fits from which the headline is chosen, or why there is none: the population's, if biased."""
     names = PARENTS if design_named(settings.sampling).bias else _chosen(settings)
-    return _fit_all(sample, names, settings, settings.sampling)
+    return fit_all(sample, names, settings, settings.sampling)
 
 
 def _models(
@@ -107,7 +107,7 @@ def _models(
 def models(sample: Sample, settings: AnalysisSettings) -> dict[str, Model]:
     """The `models` of results.json, without their tests and Bayesian estimates."""
     sample = sample.collapsed()
-    found = _fit_all(sample, _chosen(settings), settings)
+    found = fit_all(sample, _chosen(settings), settings)
     return _models(
         sample, found, settings, report_times(sample, settings), nonparametric(sample), detail=True
     )
@@ -151,13 +151,13 @@ class _Part:
 
     def __init__(self, sample: Sample, settings: AnalysisSettings, times: list[float], detail: bool) -> None:
         self.sample = sample = sample.collapsed()
-        self.fits = _fit_all(sample, _chosen(settings), settings)
+        self.fits = fit_all(sample, _chosen(settings), settings)
         self.curve = nonparametric(sample, confidence=settings.confidence, seed=settings.seed)
         self.parents: dict[str, Fit | str] = {}
         self.population_curve: Curve | None = None
         population = None
         if design_named(settings.sampling).bias:
-            self.parents = _fit_all(sample, PARENTS, settings, settings.sampling)
+            self.parents = fit_all(sample, PARENTS, settings, settings.sampling)
             free = self._population_curve(settings, times)
             population = {
                 name: Population(status="no-fit", reason=each)
@@ -285,9 +285,11 @@ def run(sample: Sample, settings: AnalysisSettings) -> FitStage:
         omitted["kernel"] = str(error)
     comparison = None
     if len(parts) > 1:
+        # Entry ages allow a comparison that needs no steady onsets.
+        given_entry = settings.sampling == COHORT.name and bool(sample.entry.all())
         comparison = compare(
             {label: part.sample for label, part in parts.items()},
-            {label: part.parents or part.fits for label, part in parts.items()},
+            {label: part.fits if given_entry else part.parents or part.fits for label, part in parts.items()},
             settings,
         )
     elif parts:

@@ -8,7 +8,17 @@ from lengthwise.analysis.fits import fits_from_maxima
 from lengthwise.analysis.headline import Answer
 from lengthwise.analysis.modes.record import analyse_modes
 from lengthwise.analysis.regression import stage as regression
+from lengthwise.analysis.sampling.cohort import (
+    SteadyAnswer,
+    allowing_for_drift,
+    described,
+    entry_plot,
+    leading,
+    without_design,
+)
+from lengthwise.analysis.sampling.sensitivity import sensitivity
 from lengthwise.analysis.selection import ModelSelection, select
+from lengthwise.checks.stationarity import Cohort
 from lengthwise.results.decisions import Decisions
 from lengthwise.results.stages import FitStage, GoodnessStage, Maxima, Selected
 from lengthwise.sample import Sample
@@ -30,9 +40,8 @@ def run(
 
     Tables too long for results.json are written in the folder `tables`.
     """
-    biased = bool(design_named(settings.sampling).bias)
 
-    def choose(rows: Sample, maxima: Maxima, whole: bool) -> tuple[ModelSelection, ModelSelection, Answer]:
+    def choose(rows: Sample, maxima: Maxima, whole: bool) -> tuple[ModelSelection, ModelSelection]:
         models, parents = (
             select(
                 fits_from_maxima(rows, settings, stored, sampling),
@@ -43,7 +52,7 @@ def run(
             )
             for stored, sampling in ((maxima.models, "unknown"), (maxima.population, settings.sampling))
         )
-        return models, parents, Answer.of(rows, parents if biased else models, settings)
+        return models, parents
 
     def stored(
         models: ModelSelection, parents: ModelSelection, answer: Answer, decided: Decisions
@@ -58,20 +67,39 @@ def run(
             decisions=decided,
         )
 
-    models, parents, answer = choose(sample, fits.maxima, whole=True)
-    as_recorded = Answer.of(sample, models, settings.model_copy(update={"sampling": "unknown"}))
-    modes = analyse_modes(sample, settings, fits.times)
+    models, parents = choose(sample, fits.maxima, whole=True)
+    as_recorded = Answer.of(sample, models, without_design(settings))
+    declared = Answer.of(sample, parents, settings) if design_named(settings.sampling).bias else as_recorded
+    answer, stationarity, cohort = declared, None, Cohort(sample.collapsed(), settings)
+    if sample.truncated:
+        stationarity = cohort.test()
+        answer = leading(cohort, stationarity, declared) or as_recorded
+        stationarity = described(cohort, stationarity, answer)
+    led, biased = answer.settings, answer is not as_recorded
+    moved = sensitivity(answer.fits[0]) if biased and answer.fits and not sample.covariates else None
+
+    def of_group(rows: Sample, maxima: Maxima) -> tuple[ModelSelection, ModelSelection, Answer]:
+        """It follows the whole sample in what it assumes of the onsets."""
+        models, parents = choose(rows, maxima, whole=False)
+        own = Answer.of(rows, parents if biased else models, led)
+        if steady:
+            own = allowing_for_drift(Cohort(rows.collapsed(), led), own) or own
+        return models, parents, own
+
+    steady = isinstance(answer, SteadyAnswer)
+    groups = {label: of_group(rows, fits.group_maxima[label]) for label, rows in sample.groups().items()}
+    modes = analyse_modes(sample, led, fits.times)
     answer = modes.leading or answer
-    regressed = regression.run(sample, settings) if sample.covariates else None
+    regressed = regression.run(sample, led) if sample.covariates else None
     uses: Uses = list(zip(regressed.answers, regressed.results.use, strict=False)) if regressed else []
-    groups = {
-        label: choose(rows, fits.group_maxima[label], whole=False) for label, rows in sample.groups().items()
-    }
     decided = decide(sample, answer, {label: chosen[2] for label, chosen in groups.items()}, uses, tables)
     return GoodnessStage(
         overall=stored(models, parents, answer, decided.overall),
         groups={label: stored(*chosen, decided.groups[label]) for label, chosen in groups.items()},
         modes=modes.record,
+        stationarity=stationarity,
+        entry_ages=entry_plot(cohort) if sample.truncated else None,
+        sensitivity=moved,
         regression=regressed.results if regressed else None,
         regression_plots=regressed.plots if regressed else None,
         decisions_at=decided.conditions,

@@ -32,30 +32,15 @@ def witnesses(sample: Sample, time: float) -> int:
 def model_free(sample: Sample, time: float, confidence: float) -> Interval:
     """Reliability at `time`, with limits that are each one-sided and assume no law.
 
-    The lower is that of Fay, Brittain and Proschan's beta product, matched by its moments: the curve's own
-    error, times Beta(m, 1) for the m units seen to reach `time`. Without censoring it is Clopper and
-    Pearson's, and without failures (1 - confidence)^(1 / m).
+    With no failures the lower is (1 - confidence)^(1 / m), for the m units seen to reach `time`.
     """
     try:
         curve = nonparametric(sample, confidence=two_sided(confidence))
     except NoEstimateError:
         return Interval(np.nan, 0.0, 1.0)
-    found, m = curve.reliability(time), witnesses(sample, time)
-    if m == 0:
-        return Interval(found.estimate if curve.start == 0 else np.nan, 0.0, found.upper)
-    # Within an interval in which some failed, they may all have done so by now.
-    inside = curve.upper[(curve.lower < time) & (time < curve.upper)]
-    least = curve.reliability(float(inside[0])) if len(inside) else found
-    a, b, s = float(m), 1.0, least.estimate
-    if s == 0:
-        return Interval(found.estimate, 0.0, found.upper)
-    if s < 1:
-        n = s * (1 - s) / least.se**2
-        mean = (n * s + 1) / (n + 1) * m / (m + 1)
-        ratio = (n * s + 2) / (n + 2) * (m + 1) / (m + 2)  # the second moment over the first
-        total = (1 - ratio) / (ratio - mean)
-        a, b = mean * total, (1 - mean) * total
-    return Interval(found.estimate, float(special.betaincinv(a, b, 1 - confidence)), found.upper)
+    found = curve.reliability(time)
+    # After late entry the curve is for the units that reach its start, so it is only an upper bound.
+    return Interval(np.nan, 0.0, found.upper) if curve.start > 0 else found
 
 
 def two_sided(confidence: float) -> float:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from lengthwise import __version__
-from lengthwise.report import regression, render
+from lengthwise.report import onsets, regression, render
 from lengthwise.report.decisions.chapter import decisions
 from lengthwise.report.document import LOOKUP, Block, Chapter, Document, Figure, Link
 from lengthwise.report.modes.chapter import failure_modes, mode_fits
@@ -26,6 +26,7 @@ def _sections(parts: dict[str, list[Block]]) -> list[Chapter]:
 
 def document(results: Results, drawn: Drawn) -> Document:
     """`drawn` names the figures that exist."""
+    results = onsets.as_led(results)
     first_page = summary(results, drawn)
     drawn = set(drawn) - {block.name for block in first_page if isinstance(block, Figure)}
     plain = pooled(results)
@@ -52,6 +53,7 @@ def document(results: Results, drawn: Drawn) -> Document:
     body = {
         "Decisions": decisions(results, drawn),
         "The data": data.data(results),
+        "Entry ages": onsets.chapter(results, drawn),
         "Covariates": regression.chapter(results, drawn),
         **regression.labelled(fits, results),
     }

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from lengthwise.results.base import OMITTED, Life, Number, Record, Reliability
 from lengthwise.results.bayes import KnownShapeBayes
-from lengthwise.results.checks import Comparison, Exponent, KnownParent, LengthBias
+from lengthwise.results.checks import Comparison, Exponent, KnownParent, LengthBias, Sensitivity, Stationarity
 from lengthwise.results.data import Counts, Data
 from lengthwise.results.decisions import Decisions, DecisionsAt
 from lengthwise.results.headline import Headline
@@ -84,6 +84,10 @@ class Results(Analysis):
     length_bias: dict[str, LengthBias] = {}
     exponent: dict[str, Exponent] = {}
     known_parent: Annotated[KnownParent | None, OMITTED] = None
+    stationarity: Annotated[Stationarity | None, OMITTED] = None
+    """Where there are entry ages."""
+    sensitivity: Annotated[Sensitivity | None, OMITTED] = None
+    """Where a declared bias gives the headline."""
     known_shape_bayes: Annotated[KnownShapeBayes | None, OMITTED] = None
     groups: Annotated[dict[str, Group] | None, OMITTED] = None
     comparison: Annotated[Comparison | None, OMITTED] = None

@@ -1,9 +1,9 @@
-"""Stored results of the length-bias tests and the comparison of groups."""
+"""Stored results of the tests of length bias and of steady onsets, and the comparison of groups."""
 
 from collections.abc import Mapping
 from typing import Annotated, Literal, Self
 
-from lengthwise.results.base import OMITTED, Estimate, Number, Record, Test
+from lengthwise.results.base import OMITTED, Estimate, Life, Number, Record, Test
 from lengthwise.results.models import GoodnessOfFit
 
 Verdict = Literal["favours-biased", "favours-unbiased", "neither-fits", "inconclusive"]
@@ -70,6 +70,50 @@ class KnownParent(Record):
     p: Number
     power: Number
     replicates: int
+
+
+OnsetVerdict = Literal["steady", "drifting", "irregular", "untested"]
+Basis = Literal["stationary", "drifting", "conditional"]
+
+
+class Stationarity(Record):
+    """What the entry ages say of the rate at which lives began."""
+
+    p: Number
+    """Of steady onsets, from all of `tests` together."""
+    drift: Estimate
+    """The onset rate was exp(drift a) at the time a before recruitment: below 0 if it has been rising."""
+    verdict: OnsetVerdict
+    """Steady onsets are not rejected; or a drift rejects them; or only the entry ages' density does."""
+    reason: Annotated[str | None, OMITTED] = None
+    """Why they are untested."""
+    model: str | None = None
+    """The likeliest with a drift. It gives `drift` and `lives`."""
+    tests: dict[str, Test] = {}
+    """Of "likelihood_ratio", "model_free" and "falling_density", those that could be run."""
+    tau: Test | None = None
+    """The conditional Kendall's tau. Late entry assumes that it is 0."""
+    lives: dict[Basis, Life] = {}
+    """With steady onsets, with a drift, and given the entry ages, each with its own intervals."""
+    narrower: Number = None
+    """How much narrower the median's stationary interval is than its conditional one, in log time."""
+    leads: Basis = "conditional"
+    """Which gives the headline's estimates."""
+
+
+class ExponentLives(Record):
+    """The population's lives if a life's chance of being sampled were in proportion to t^exponent."""
+
+    exponent: float
+    b10: Number = None
+    median: Number = None
+    mean: Number = None
+    """All are null where the model then has no fit."""
+
+
+class Sensitivity(Record):
+    model: str
+    rows: list[ExponentLives]
 
 
 class ChiSquareTest(Test):

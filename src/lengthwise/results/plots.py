@@ -33,6 +33,14 @@ class Null(Record):
     biased: Histogram
 
 
+class EntryAges(Record):
+    histogram: Histogram
+    age: list[float]
+    steady: list[Number]
+    """The density that steady onsets imply at each age; empty if no model has a fit."""
+    drifting: list[Number]
+
+
 class Plots(Record):
     steps: Band | None = None
     """The Kaplan-Meier or Turnbull curve."""
@@ -55,5 +63,6 @@ class Plots(Record):
     groups: dict[str, Band] = {}
     """Each group's step curve."""
     regression: RegressionPlots | None = None
+    entry_ages: EntryAges | None = None
     nulls: dict[str, Null] = {}
     traces: dict[str, dict[str, Trace]] = {}

@@ -4,13 +4,13 @@ from typing import Literal
 
 from lengthwise.results import Analysis, Group
 from lengthwise.results.base import Record
-from lengthwise.results.checks import Comparison, Exponent, KnownParent, LengthBias
+from lengthwise.results.checks import Comparison, Exponent, KnownParent, LengthBias, Sensitivity, Stationarity
 from lengthwise.results.decisions import Decisions, DecisionsAt
 from lengthwise.results.evidence import Evidence
 from lengthwise.results.headline import Headline
 from lengthwise.results.models import GoodnessOfFit
 from lengthwise.results.modes import Modes
-from lengthwise.results.plots import Band, Null, Plots
+from lengthwise.results.plots import Band, EntryAges, Null, Plots
 from lengthwise.results.regression import RegressionResults
 from lengthwise.results.regression_plots import RegressionPlots
 
@@ -58,6 +58,9 @@ class GoodnessStage(Record):
     overall: Selected
     groups: dict[str, Selected] = {}
     modes: Modes | None = None
+    stationarity: Stationarity | None = None
+    sensitivity: Sensitivity | None = None
+    entry_ages: EntryAges | None = None
     decisions_at: list[DecisionsAt] | None = None
     band: Band | None = None
     condition_bands: list[Band] = []

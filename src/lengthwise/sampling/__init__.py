@@ -5,9 +5,11 @@ from lengthwise.sampling.design import Design
 from lengthwise.sampling.prevalent_cohort import PrevalentCohort
 from lengthwise.sampling.size_biased import SizeBiased
 
-__all__ = ["DESIGNS", "UNKNOWN", "Design", "design_named"]
+__all__ = ["COHORT", "DESIGNS", "UNKNOWN", "Design", "design_named"]
 
 UNKNOWN = Design("unknown", declared=False)
+COHORT = PrevalentCohort()
+"""The one design that entry ages can test."""
 DESIGNS = {
     design.name: design
     for design in (
@@ -15,7 +17,7 @@ DESIGNS = {
         Design("unbiased"),
         SizeBiased("length-biased", 1, "its length"),
         SizeBiased("area-biased", 2, "the square of its length"),
-        PrevalentCohort(),
+        COHORT,
     )
 }
 

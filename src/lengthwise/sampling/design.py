@@ -47,6 +47,10 @@ class Design:
         """The rows and the family whose likelihood to maximise, for a population of this family."""
         return sample, family
 
+    def with_exponent(self, family: Family, c: float) -> Family:
+        """The family to maximise if the bias were t^c. Its parameters remain the population's."""
+        return family.weighted(c)
+
     def correction(self, censored: bool) -> str:
         """Which likelihood corrected the sample, for the report."""
         return ""

@@ -23,6 +23,10 @@ def _without_entry_ages(sample: Sample) -> Sample:
     return Sample(sample.lower, sample.upper, sample.count) if sample.truncated else sample
 
 
+def _log_mean(law: Law) -> Array:
+    return law.log_moment(1)
+
+
 class CrossSection:
     curve = "vardi"
     note = (
@@ -74,13 +78,17 @@ class PrevalentCohort(SizeBiased):
         super().__init__("prevalent-cohort", 1, "its length")
 
     def likelihood(self, sample: Sample, family: Family) -> tuple[Sample, Family]:
-        family = replace(super().likelihood(sample, family)[1], log_selection=lambda law: law.log_moment(1))
+        family = replace(super().likelihood(sample, family)[1], log_selection=_log_mean)
         if sample.left.any():
             raise NoEstimateError(
                 "A prevalent cohort's likelihood has no maximum with left-censored times: give each such "
                 "unit its age at recruitment as `entry`."
             )
         return _without_entry_ages(sample), family
+
+    def with_exponent(self, family: Family, c: float) -> Family:
+        """The cohort is then that of a population which is itself weighted by t^(c - 1)."""
+        return replace(family.weighted(c - 1), parent=None, bias=1, log_selection=_log_mean)
 
     def correction(self, censored: bool) -> str:
         return (

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from lengthwise.analysis.fits import fit_all
 from lengthwise.analysis.headline import FEWEST_EVENTS, contenders
 from lengthwise.analysis.selection import ModelSelection, select
 from lengthwise.errors import NoEstimateError
@@ -75,16 +76,6 @@ class FittedMode:
         return self.fits[0].sample.events
 
 
-def _tried(sample: Sample, names: Sequence[str], confidence: float) -> dict[str, Fit | str]:
-    found: dict[str, Fit | str] = {}
-    for name in names:
-        try:
-            found[name] = fit(sample, name, confidence=confidence)
-        except NoEstimateError as error:
-            found[name] = str(error)
-    return found
-
-
 def _selected(tried: dict[str, Fit | str], settings: AnalysisSettings) -> ModelSelection | None:
     """The Weibull is the usual law of a single mode, so another must do clearly better to displace it."""
     fits = {name: each for name, each in tried.items() if isinstance(each, Fit)}
@@ -102,10 +93,10 @@ def fitted(label: str, whole: Sample, rows: Mask, settings: AnalysisSettings) ->
     """The plain models of one or two parameters come first. The rest are tried if those are all rejected."""
     sample, names = censored(whole, ~rows), [name for name in FAMILIES if name in settings.models]
     plain = [name for name in names if FAMILIES[name].size < 3 and not FAMILIES[name].parent] or names
-    tried = _tried(sample, plain, settings.confidence)
+    tried = fit_all(sample, plain, settings)
     selection = _selected(tried, settings) if sample.events >= FEWEST_EVENTS else None
     if selection and selection.rejected and plain != names:
-        tried |= _tried(sample, [name for name in names if name not in plain], settings.confidence)
+        tried |= fit_all(sample, [name for name in names if name not in plain], settings)
         selection = _selected(tried, settings)
     if selection:
         return FittedMode(label, rows, tried, selection, contenders(selection))

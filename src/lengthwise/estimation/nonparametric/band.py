@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from lengthwise.numerics import quiet
+from lengthwise.numerics import quiet, total_below
 from lengthwise.sample import Array, Sample
 
 Beta = tuple[Array | float, Array | float]
@@ -58,8 +58,7 @@ def _product_quantile(factors: list[Beta], p: float) -> Array:
 
 def _units_by(values: Array, count: Array, times: Array) -> Array:
     """The units whose value is at most each time."""
-    order = np.argsort(values, kind="stable")
-    return np.r_[0.0, np.cumsum(count[order])][np.searchsorted(values[order], times, "right")]
+    return total_below(values, count, times, inclusive=True)
 
 
 def _after(times: Array) -> Array:

@@ -10,7 +10,7 @@ from lengthwise.errors import InputError, NoEstimateError
 from lengthwise.estimation.fit import Interval
 from lengthwise.estimation.nonparametric import band, npmle
 from lengthwise.estimation.nonparametric.mean import influence_skewness, mean_limits
-from lengthwise.numerics import quiet
+from lengthwise.numerics import quiet, total_below
 from lengthwise.sample import Array, Sample, Times
 from lengthwise.sampling import Design, design_named
 from lengthwise.streams import stream
@@ -93,12 +93,8 @@ class Curve:
 
 def at_risk(sample: Sample, times: Array) -> Array:
     """The units known to be alive and under observation just before each time."""
-
-    def before(values: Array) -> Array:
-        order = np.argsort(values, kind="stable")
-        return np.r_[0.0, np.cumsum(sample.count[order])][np.searchsorted(values[order], times, "left")]
-
-    return (before(sample.entry) if sample.truncated else sample.n) - before(sample.lower)
+    entered = total_below(sample.entry, sample.count, times) if sample.truncated else sample.n
+    return entered - total_below(sample.lower, sample.count, times)
 
 
 def _from_a_lasting_start(sample: Sample) -> Sample:

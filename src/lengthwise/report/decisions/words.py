@@ -73,7 +73,7 @@ def mostly_unseen(forecast: Forecast) -> bool:
 def saving(found: Replacement) -> tuple[str, str]:
     """The estimate, and its interval."""
     low, high = (
-        "an unlimited loss" if x is None else f"{x:.0%}" if x > -0.005 else f"a loss of {-x:.0%}"
+        "a loss" if x is None else f"{x:.0%}" if x > -0.005 else f"a loss of {-x:.0%}"
         for x in (found.saving_lower, found.saving_upper)
     )
     return f"{found.saving:.0%}", f"{low} to {high}".replace("-0%", "0%")

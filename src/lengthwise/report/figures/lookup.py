@@ -11,7 +11,7 @@ from lengthwise.report.document import LOOKUP
 from lengthwise.report.figures.parts import Ages
 from lengthwise.report.ranking import headline, of_population, of_sample
 from lengthwise.report.words.characters import one_line
-from lengthwise.report.words.findings import groups_in_order
+from lengthwise.report.words.findings import given_entry, groups_in_order
 from lengthwise.report.words.numbers import level
 from lengthwise.results import Results
 from lengthwise.results.base import Reliability
@@ -58,21 +58,20 @@ def _by_figure(results: Results, plots: Plots) -> dict[str, list[Series]]:
         ]
     pooled = "all units pooled" * bool(results.regression or len(results.groups or ()) > 1)
     own = [] if results.regression or (modes and modes.leads) else answer.reliability
-    label = ", ".join(
-        filter(None, (pooled, "as sampled" * bool(results.population), "modes ignored" * bool(modes)))
-    )
+    biased = bool(results.population) and not given_entry(results)
+    label = ", ".join(filter(None, (pooled, "as sampled" * biased, "modes ignored" * bool(modes))))
     if plots.band and of_sample(results, results.significance).usable:
         found["survival"] = [_smooth(label, plots.band, [] if results.population else own, last)]
     elif plots.steps:
         found["survival"] = [_stepped(label, plots.steps, results)]
     if plots.population_band and of_population(results, results.significance).usable:
         found["population"] = [_smooth("population", plots.population_band, own, last)]
-    elif plots.population_steps:
+    elif plots.population_steps and results.population:
         found["population"] = [_stepped("population", plots.population_steps, results)]
     if modes:
         found["modes"] = [_smooth("all modes", modes.band, modes.combined.reliability, last)]
     if plots.groups:
-        sampled = ", as sampled" * bool(results.population)
+        sampled = ", as sampled" * biased
         each = [_stepped(name + sampled, plots.groups[name], results) for name in groups_in_order(results)]
         found["groups"] = found["groups-many"] = each
     return found

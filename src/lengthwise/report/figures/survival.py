@@ -17,7 +17,7 @@ from lengthwise.report.ranking import (
     of_sample,
 )
 from lengthwise.report.words.cells import heading
-from lengthwise.report.words.findings import curve_name, groups_in_order
+from lengthwise.report.words.findings import curve_name, given_entry, groups_in_order
 from lengthwise.report.words.numbers import capital
 from lengthwise.results import Results
 from lengthwise.results.plots import Band, Plots
@@ -51,11 +51,12 @@ def survival(results: Results, plots: Plots, folder: Path) -> None:
 
 def population(results: Results, plots: Plots, folder: Path) -> None:
     ranking, ages = of_population(results, results.significance), Ages.of(results, plots)
-    if plots.steps is None or not (ranking.usable or plots.population_steps):
+    if not (results.population and plots.steps and (ranking.usable or plots.population_steps)):
         return
     with canvas(folder / "population.svg", heading("Age", results), SHARE, WIDE) as axes:
         ages.set(axes)
-        steps(axes, plots.steps, ages, label="Sample, as recorded", **pen(Pen(GREY, (3, 1))))
+        plain = "Given the entry ages" if given_entry(results) else "Sample, as recorded"
+        steps(axes, plots.steps, ages, label=plain, **pen(Pen(GREY, (3, 1))))
         if plots.population_steps:
             steps(axes, plots.population_steps, ages, color=INK, label="Population, no model", zorder=5)
         if best := ranking.usable:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 from lengthwise.report.document import Block, Callout, Cell, DataTable, Heading, Paragraph
 from lengthwise.report.ranking import label, of_sample
 from lengthwise.report.sections import Drawn, left_out, panels
-from lengthwise.report.sections.models import UNCORRECTED
 from lengthwise.report.words import cells, findings
 from lengthwise.report.words.digits import Digits, amount, chance
+from lengthwise.report.words.findings import uncorrected
 from lengthwise.report.words.numbers import fixed, given, level, listed, number, percent
 from lengthwise.results import Results
 from lengthwise.results.base import Estimate
@@ -147,7 +147,7 @@ def bayes(results: Results) -> list[Block]:
     notes += cells.remarks((run.name, note) for run in found for note in run.bayes.notes)
     return [
         *_warning(results),
-        *([Paragraph(f"{text} {UNCORRECTED}" if results.population else text)] if found else []),
+        *([Paragraph(f"{text} {uncorrected(results)}" if results.population else text)] if found else []),
         *_table(results, "bayes-parameters", "The posterior of the parameters", "Parameter", entries),
         *(Paragraph(note, small=True) for note in notes),
         *left_out(results, "bayes"),

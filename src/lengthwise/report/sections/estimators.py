@@ -6,8 +6,8 @@ from lengthwise.report.document import Block, Bullets, DataTable, Paragraph, Str
 from lengthwise.report.ranking import bayes_model, label, of_sample
 from lengthwise.report.sections import Drawn, left_out, wide
 from lengthwise.report.sections.bayes import runs
-from lengthwise.report.sections.models import UNCORRECTED
 from lengthwise.report.words import cells, findings
+from lengthwise.report.words.findings import uncorrected
 from lengthwise.report.words.numbers import capital, given, listed, number, observed_share, probability
 from lengthwise.results import Nonparametric, Results
 
@@ -71,7 +71,7 @@ def estimators(results: Results, drawn: Drawn) -> list[Block]:
     notes = [f"At {listed(map(given, far))} the models’ figures are extrapolations."] if far else []
     header = [cells.heading("Age", results), *columns]
     return [
-        *([Paragraph(UNCORRECTED)] if results.population else []),
+        *([Paragraph(uncorrected(results))] if results.population else []),
         Bullets(advice),
         *left_out(results, "estimators"),
         DataTable("reliability-estimators", "Reliability by each estimator.", header, rows, notes, ()),

@@ -12,10 +12,11 @@ from lengthwise.sampling import DESIGNS
 _CURVES = {
     "empirical": "The empirical curve is the share of lives longer than each age. Its band is Clopper and "
     "Pearson’s.",
-    "kaplan-meier": "The Kaplan–Meier curve has Greenwood’s variance. Its band is Clopper and Pearson’s for "
-    "a binomial share of that variance.",
+    "kaplan-meier": "The Kaplan–Meier curve has the beta-product band of Fay, Brittain and Proschan, whose "
+    "lower limit falls as units leave observation.",
     "turnbull": "Turnbull’s curve is the nonparametric maximum of the likelihood, interpolated within its "
-    "intervals. Its band is Clopper and Pearson’s for a binomial share, with the variance from resampling.",
+    "intervals. Its band is that of a binomial share with the variance from resampling, and is widened where "
+    "few units are known to be alive or to have failed.",
 }
 _REFERENCES = (
     "Ahmad, S. P. and Ahmad, K. Bayesian analysis of Weibull distribution using R software.",
@@ -125,11 +126,31 @@ def _bias(results: Results) -> list[Block]:
         _prose(
             "The test fits $c = 0$ and $c = 1$ separately. Neither law contains the other, so chi-square "
             "does not apply, and the statistic is simulated under each fit. With $c$ free the law is a "
-            "generalised gamma: then $c$ gets a plain profile interval, and each test of it is referred to "
-            "chi-square with one degree of freedom."
+            "generalised gamma: then each likelihood-ratio test of $c$ is simulated, or with many events "
+            "referred to chi-square, and the interval holds the values that such a test does not reject."
         ),
     ]
     return [*blocks, _prose(DESIGNS[results.sampling].method)] if results.population else blocks
+
+
+def _onsets(results: Results) -> list[Block]:
+    if not (results.stationarity and results.stationarity.tests):
+        return []
+    return [
+        Heading("Entry ages"),
+        _prose(
+            "If lives began at a rate in proportion to $e^(theta a)$ at the time $a$ before recruitment, a "
+            "unit that entered at the age $e_i$ contributes"
+        ),
+        Formula("(L_i e^(theta e_i)) / (integral e^(theta u) R(u) dif u)"),
+        _prose(
+            "The integral ends at twice the longest time. The likelihood ratio sets the likeliest model with "
+            "a free $theta$ against the likeliest with $theta = 0$. Addona and Wolfson’s test compares the "
+            "times before entry with those after it. The third test measures how far the entry ages’ "
+            "distribution function is from being concave. Each has a share of the significance, the first "
+            "nine tenths of it."
+        ),
+    ]
 
 
 def _nonparametric(results: Results) -> list[Block]:
@@ -189,7 +210,7 @@ def _bayes(results: Results) -> list[Block]:
 
 
 def methods(results: Results) -> list[Block]:
-    parts = (_models, _fitting, _headline, _goodness, _bias, _nonparametric, _bayes)
+    parts = (_models, _fitting, _headline, _goodness, _bias, _onsets, _nonparametric, _bayes)
     return [
         *(block for part in parts for block in part(results)),
         Heading("References"),

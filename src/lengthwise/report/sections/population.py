@@ -3,6 +3,7 @@
 from lengthwise.report.document import Block, Cell, DataTable, Paragraph
 from lengthwise.report.ranking import (
     NONPARAMETRIC,
+    headline,
     label,
     of_population,
     of_sample,
@@ -18,8 +19,10 @@ from lengthwise.report.sections.models import (
     reliability_table,
 )
 from lengthwise.report.words import captions, cells, findings
-from lengthwise.report.words.numbers import sentence
+from lengthwise.report.words.digits import amount
+from lengthwise.report.words.numbers import given, sentence
 from lengthwise.results import Results
+from lengthwise.results.base import Estimate
 from lengthwise.sampling import DESIGNS
 
 
@@ -36,9 +39,12 @@ def _lives(results: Results) -> DataTable:
         for name in ranking.ranked
     ]
     others = [("No model", "corrected", population_life(results, None), False)]
+    plain, state = (
+        ("Given the entry ages", "") if findings.given_entry(results) else ("Sample", "not corrected")
+    )
     if naive := of_sample(results, results.significance).usable:
-        others.append((f"Sample, {label(naive)}", "not corrected", sample_life(results, naive), True))
-    others.append(("Sample, no model", "not corrected", sample_life(results, None), False))
+        others.append((f"{plain}, {label(naive)}", state, sample_life(results, naive), True))
+    others.append((f"{plain}, no model", state, sample_life(results, None), False))
     for title, state, life, parametric in others:
         if life:
             sources[title] = life
@@ -53,6 +59,32 @@ def _lives(results: Results) -> DataTable:
         notes + cells.life_notes(sources.items()),
         (0, 1),
     )
+
+
+def _sensitivity(results: Results) -> list[Block]:
+    if (found := results.sensitivity) is None:
+        return []
+    declared, shown = DESIGNS[results.sampling].bias, dict(headline(results).life)
+    rows = [
+        [
+            Cell(given(row.exponent), row.exponent, "declared" * (row.exponent == declared)),
+            *(
+                cells.estimate(
+                    Estimate(estimate=getattr(row, name), extrapolated=e.extrapolated),
+                    lambda _, e=e: amount(e),
+                )
+                for name, e in shown.items()
+            ),
+        ]
+        for row in found.rows
+    ]
+    caption = cells.heading("The population’s lives if the bias is not as strong as declared", results)
+    notes = [
+        f"The {label(found.model)} model, fitted with a life’s chance of being sampled in proportion to its "
+        "length to the power c. The intervals elsewhere take the declared c as certain.",
+        *[cells.EXTRAPOLATED] * any("†" in cell.text for row in rows for cell in row),
+    ]
+    return [DataTable("sensitivity", f"{caption}.", ["c", *cells.LIVES.values()], rows, notes, compact=True)]
 
 
 def population(results: Results, drawn: Drawn) -> list[Block]:
@@ -71,6 +103,7 @@ def population(results: Results, drawn: Drawn) -> list[Block]:
         *headline_table(results),
         *wide(drawn, "population", captions.population(results)),
         _lives(results),
+        *_sensitivity(results),
         *reliability_table(results, ranking, free, "population-reliability", "The population’s reliability"),
         *parameter_table(results, ranking, "population-parameters", "The population’s parameters"),
         *goodness_of_fit(ranking, "population-goodness-of-fit", "model, once biased like the sample,"),

@@ -62,6 +62,8 @@ def _replacement(results: Results, found: Replacement) -> Card:
         return Card("Replacement age", value, lines=[words.NO_AGE[found.verdict].rstrip(".")])
     age, (saving, limits) = cells.estimate(found.age), words.saving(found)
     lines = [f"{level(results.confidence)} interval: {age.detail}", f"Saves {saving} ({limits})"]
+    if (found.saving_lower or -1) < 0:
+        lines[1] = f"Saves {saving} by the chosen model, but a loss is not ruled out"
     return Card("Best replacement age", age.text, results.unit or "", lines)
 
 

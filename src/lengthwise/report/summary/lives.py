@@ -29,9 +29,10 @@ def _beside(results: Results, name: str, e: Estimate) -> list[str]:
     """For a corrected life: the same with no model, and with no correction."""
     if not results.population:
         return []
+    plain = "Given the entry ages" if findings.given_entry(results) else "Ignoring the bias"
     others = {
         "With no model": population_life(results, None) if headline(results).model else None,
-        "Ignoring the bias": sample_life(results, of_sample(results, results.significance).usable),
+        plain: sample_life(results, of_sample(results, results.significance).usable),
     }
     found = {kind: cells.lives(life)[name] for kind, life in others.items() if life}
     return [f"{kind}: {digits.amount(e)(x.estimate)}" for kind, x in found.items() if reached(x)]
@@ -111,7 +112,8 @@ def figures(results: Results) -> list[Block]:
     if not shown and answer.model is None:
         return []
     notes = _small_print(results)
-    if results.population and results.data.exact < results.data.n and answer.model:
+    censored = results.data.exact < results.data.n
+    if results.population and censored and answer.model and not findings.given_entry(results):
         notes.append(findings.likelihood(results))  # with censoring, the designs' corrections differ
     return [*[Cards(shown)] * bool(shown), *[Paragraph(" ".join(notes), small=True)] * bool(notes)]
 

@@ -1,9 +1,10 @@
 """Page one's sentences about the sample: what was read, and how it was drawn."""
 
+from lengthwise.report import onsets
 from lengthwise.report.words import findings
 from lengthwise.report.words.numbers import p_equals
 from lengthwise.results import Results
-from lengthwise.sampling import DESIGNS
+from lengthwise.sampling import COHORT, DESIGNS
 
 
 def data(results: Results) -> str:
@@ -16,6 +17,8 @@ def data(results: Results) -> str:
 def length_bias(results: Results) -> str:
     """Only a declared design or a known population speaks of the sampling. A shape alone never does."""
     design, known = DESIGNS[results.sampling], results.known_parent
+    if design is COHORT and (tested := onsets.sentence(results)):
+        return f"A prevalent cohort favours long lives, and the figures allow for that. {tested}"
     if design.bias:
         return design.meaning
     if known and known.p is not None and known.p < results.significance:
@@ -23,6 +26,8 @@ def length_bias(results: Results) -> str:
             "The times are longer than fair sampling of the population that you gave would yield "
             f"({p_equals(known.p, results.significance)}), and no figure is corrected for that."
         )
+    if not design.declared and (tested := onsets.sentence(results)):
+        return tested
     if design.declared:
         return "The sampling is declared unbiased, so nothing is corrected."
     return (

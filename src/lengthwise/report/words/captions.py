@@ -15,6 +15,7 @@ def _band(results: Results) -> str:
 def survival(results: Results) -> str:
     ranking = of_sample(results, results.significance)
     scope = " in the sample, not corrected for its bias" if results.population else ""
+    scope = ", given the entry ages" if findings.given_entry(results) else scope
     scope += ", all groups pooled" * (len(results.groups or ()) > 1)
     text = f"The share that outlasts each age{scope}. Steps: the data ({findings.curve_name(results)} curve)"
     if ranking.usable:
@@ -28,6 +29,8 @@ def survival(results: Results) -> str:
 
 def population(results: Results) -> str:
     text = "The share that outlasts each age, in the sample and in the population behind it."
+    if findings.given_entry(results):
+        text = "The share of the population that outlasts each age, with and without assuming steady onsets."
     return f"{text} Shaded: the population’s {_band(results)}."
 
 
@@ -35,7 +38,9 @@ def groups(results: Results) -> tuple[str, str]:
     """The overlay's name, and its caption."""
     found = results.groups or {}
     text = "The share of each group that outlasts each age. Steps: the data"
-    text += " as recorded, with their bias." if results.population else "."
+    text += (
+        " as recorded, with their bias." if results.population and not findings.given_entry(results) else "."
+    )
     if len(found) > NAMED_GROUPS:
         return "groups-many", f"{text} The two highest and the two lowest curves are named."
     if any(headline(group).model for group in found.values()):

@@ -6,7 +6,7 @@ from lengthwise.report.ranking import label, of_headline, of_population
 from lengthwise.report.words import cells
 from lengthwise.report.words.numbers import count, given, listed, p_equals, recorded, sentence
 from lengthwise.results import Analysis, Counts, Group, Results
-from lengthwise.sampling import DESIGNS
+from lengthwise.sampling import COHORT, DESIGNS
 
 _CURVES = {"empirical": "empirical", "kaplan-meier": "Kaplan–Meier", "turnbull": "Turnbull"}
 
@@ -51,6 +51,19 @@ def range_of_times(data: Counts, results: Results) -> str:
         first, last = given(data.shortest), given(data.longest)
     span = f"Every time is {last}" if first == last else f"Times run from {first} to {last}"
     return f"{cells.with_unit(span, results)}."
+
+
+def given_entry(results: Results) -> bool:
+    """Whether a declared cohort's plain fits are the population's too, as they allow for its entry ages."""
+    found = results.stationarity
+    return results.sampling == COHORT.name and found is not None and found.verdict != "untested"
+
+
+def uncorrected(results: Results) -> str:
+    """What the plain fits describe, beside those of a declared design."""
+    if given_entry(results):
+        return "These allow for each unit’s age at entry, and assume nothing of the onsets."
+    return "These describe the times as recorded, with their bias, and not the population."
 
 
 def likelihood(results: Results) -> str:
