@@ -203,3 +203,17 @@ def test_three_parameters_get_the_cut_off_of_a_normal_linear_model():
     fitted = fit(sample, "generalized-gamma")
     drop = profile_drop(fitted, sample, lambda law: law.ppf(0.5), fitted.quantile(0.5).upper)
     assert drop == pytest.approx(14 * np.log1p(stats.t.ppf(0.975, 12) ** 2 / 12), abs=0.02)  # 4.67, not 3.84
+
+
+@pytest.mark.parametrize("seed", [1, 3, 7])
+def test_a_limit_on_a_ridge_is_that_of_the_limiting_law(seed):
+    """With late entry, an inverse Weibull whose scale falls to 0 is a Pareto, whose likelihood is simple."""
+    rng = np.random.default_rng(seed)
+    entry, t = rng.uniform(80, 100, 200), 90 / rng.weibull(6, 200)
+    t, entry = t[t > entry][:40], entry[t > entry][:40]
+    fitted, exposure = fit(Sample(t, entry=entry), "inverse-weibull"), np.log(t / entry).sum()
+
+    def excess(k):
+        return 2 * (fitted.loglik - 40 * np.log(k) + k * exposure + np.log(t).sum()) - 1.96**2
+
+    assert fitted.parameter("shape").lower == pytest.approx(optimize.brentq(excess, 0.1, 40 / exposure), 1e-3)

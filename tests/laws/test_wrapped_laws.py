@@ -64,3 +64,9 @@ def test_a_mixtures_quantiles_hold_in_both_tails_and_across_a_gap(second):
     assert law.cdf(law.ppf(shares)) == pytest.approx(shares, rel=1e-9, abs=0)
     assert law.sf(law.isf(shares)) == pytest.approx(shares, rel=1e-9, abs=0)
     assert list(law.ppf([0, 1])) == [0, np.inf]
+
+
+@pytest.mark.parametrize("threshold", [3.7, 20, 93.1, 5000])
+def test_a_threshold_leaves_the_entropy_however_steep_the_start(threshold):
+    law = distribution("threshold-weibull", shape=1.1, scale=50, threshold=threshold)
+    assert law.entropy() == pytest.approx(stats.weibull_min(1.1, scale=50).entropy())

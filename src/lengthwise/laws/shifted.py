@@ -41,6 +41,10 @@ class Shifted(Law):
     def log_sample(self, rng: np.random.Generator, size: Size) -> Array:
         return np.log(self.threshold + np.exp(self.base.log_sample(rng, size)))
 
+    def entropy(self) -> float:
+        """A shift leaves it as it is. The earliest quantiles round to the threshold, where f is 0."""
+        return self.base.entropy()
+
     @quiet
     def log_moment(self, order: float) -> Array:
         mean = np.log(self.threshold + np.exp(self.base.log_moment(1)))

@@ -109,4 +109,8 @@ class SignedRoot:
         nuisance = np.linalg.det(restricted(found.hessian, ~part.pivots))
         u = np.abs(np.linalg.det(columns)) * self._scaling[rows] / np.sqrt(nuisance)
         shift = np.log(u / root) / root
-        return np.where(np.isfinite(shift) & (root > 0.01), shift.clip(-_LARGEST_SHIFT, _LARGEST_SHIFT), 0)
+        # With late entry the constrained fit can run off along a ridge. u is then 0/0, and r stands alone.
+        peaked = nuisance > 1e-4 * np.linalg.det(restricted(self.top.hessian[rows], ~part.pivots)).clip(max=1)
+        return np.where(
+            np.isfinite(shift) & (root > 0.01) & peaked, shift.clip(-_LARGEST_SHIFT, _LARGEST_SHIFT), 0
+        )
