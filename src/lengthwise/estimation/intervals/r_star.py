@@ -8,8 +8,9 @@ u is a Wald statistic in a local canonical parameter phi(theta), of which there 
   maximum times the log-likelihood at theta. The tangent model would move censoring and entry times
   with the parameters, though the design fixes them.
 
-A right-censored regression with several terms and under ten events for each parameter keeps the tangent
-model. Severini's sums are then so noisy that one sample's limit can lie at half its due distance.
+A lightly right-censored regression with three terms or more, and under ten events for each parameter, keeps
+the tangent model. Severini's sums are then so noisy that one sample's limit can lie at half its due distance.
+With heavier censoring the tangent model is the worse: its lower limit of the median misses up to 10%.
 """
 
 from collections.abc import Callable
@@ -68,9 +69,9 @@ class SignedRoot:
         if not self.corrected:
             return
         self._terms: Callable[[Family, Array, Batch], Array]
-        crowded = data.terms > 1 and data.events.mean() < 10 * family.size
-        only_right_censored = set(data.blocks) <= {"exact", "right"}
-        if (data.complete or (crowded and only_right_censored)) and family.size - data.terms < 3:
+        crowded = data.terms > 2 and data.events.mean() < 10 * family.size
+        light = set(data.blocks) <= {"exact", "right"} and data.units("right").sum() < 0.6 * data.events.sum()
+        if (data.complete or (crowded and light)) and family.size - data.terms < 3:
             self._terms, weights = log_time_scores, _tangent_directions(family, theta, data)
         else:
             self._terms, weights = (
