@@ -9,13 +9,13 @@ from tables import Cell, Column, Table
 
 import lengthwise
 from lengthwise import Sample
-from lengthwise.analysis import describe, fits
+from lengthwise.analysis import describe
 from lengthwise.analysis.decisions import life
 from lengthwise.analysis.decisions.fleet import foresee
 from lengthwise.analysis.headline import Answer
+from lengthwise.analysis.library import chosen
 from lengthwise.analysis.modes.combined import combine
 from lengthwise.analysis.risk import risk
-from lengthwise.analysis.selection import select
 from lengthwise.decisions import forecast
 from lengthwise.decisions.ensemble import FittedModels
 from lengthwise.decisions.replacement import best_policy
@@ -48,10 +48,7 @@ LAWS = {
 
 
 def answer_for(sample: Sample, seed: int) -> Answer:
-    settings = SETTINGS.model_copy(update={"seed": seed})
-    found = fits.candidates(sample, settings)
-    fitted = {name: each for name, each in found.items() if not isinstance(each, str)}
-    return Answer.of(sample, select(fitted, settings), settings)
+    return chosen(sample, SETTINGS.model_copy(update={"seed": seed}))
 
 
 def forecasts(cell: Cell, samples: int) -> Array:

@@ -17,7 +17,7 @@ _HOMES = {
     "fit": "estimation.fit",
     "forecast": "analysis.decisions.fleet",
     "goodness_of_fit": "checks.goodness",
-    "headline": "analysis.headline",
+    "headline": "analysis.library",
     "known_parent_test": "checks.known_parent",
     "length_bias_test": "checks.length_bias",
     "posterior": "analysis.bayes",
@@ -64,7 +64,7 @@ __all__ = [
 if TYPE_CHECKING:
     from lengthwise.analysis.bayes import posterior
     from lengthwise.analysis.decisions.fleet import forecast
-    from lengthwise.analysis.headline import headline
+    from lengthwise.analysis.library import headline
     from lengthwise.analysis.table import compare
     from lengthwise.checks.exponent import exponent_test
     from lengthwise.checks.goodness import goodness_of_fit

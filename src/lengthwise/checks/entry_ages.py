@@ -33,7 +33,7 @@ def before_against_after(sample: Sample) -> Test | None:
         return None
     before, after, count, failed = sample.entry, sample.lower - sample.entry, sample.count, sample.exact
     wins = _below(after[failed], count[failed], before) - _below(-after, count, -before)
-    losses = failed * _below(-before, count, -after) - _below(before, count, after)
+    losses: Array = failed * _below(-before, count, -after) - _below(before, count, after)
     influence = wins + losses
     variance = np.sum(count * (influence - np.average(influence, weights=count)) ** 2)
     if not variance > 0:

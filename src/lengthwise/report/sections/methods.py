@@ -1,6 +1,7 @@
 """The methods that this report used, with their formulas, and the references."""
 
 from lengthwise.models import FAMILIES
+from lengthwise.report import extensions
 from lengthwise.report.document import Block, Bullets, Facts, Formula, Heading, Math, Paragraph
 from lengthwise.report.ranking import label
 from lengthwise.report.sections.bayes import runs, sampled
@@ -61,7 +62,9 @@ def _fitting(results: Results) -> list[Block]:
             "With $k$ parameters and $n$ units, AIC is $2 k - 2 ell$, BIC is $k ln n - 2 ell$, and AICc adds "
             "$2 k (k + 1) \\/ (n - k - 1)$ to AIC. A fit at a limit of its model, or with three parameters "
             "and fewer than ten events, is chosen only if there is no other. Where the leading model’s "
-            "median lies far beyond the data, a tie in AIC goes to the shortest B10. Standard errors come "
+            "median lies far beyond the data, a tie in AIC goes to the shortest B10. A weighted or "
+            "three-parameter law is set aside if its median is beyond the data and ten times that of every "
+            "unweighted law. Standard errors come "
             "from the observed information."
         ),
         _prose(
@@ -210,7 +213,17 @@ def _bayes(results: Results) -> list[Block]:
 
 
 def methods(results: Results) -> list[Block]:
-    parts = (_models, _fitting, _headline, _goodness, _bias, _onsets, _nonparametric, _bayes)
+    parts = (
+        _models,
+        _fitting,
+        _headline,
+        extensions.method,
+        _goodness,
+        _bias,
+        _onsets,
+        _nonparametric,
+        _bayes,
+    )
     return [
         *(block for part in parts for block in part(results)),
         Heading("References"),

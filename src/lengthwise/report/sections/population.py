@@ -61,6 +61,13 @@ def _lives(results: Results) -> DataTable:
     )
 
 
+def _beside(shown: Estimate, value: float | None) -> Cell:
+    """With the digits and the mark of the headline's figure."""
+    return (
+        cells.value(None) if value is None else Cell(amount(shown)(value) + "†" * shown.extrapolated, value)
+    )
+
+
 def _sensitivity(results: Results) -> list[Block]:
     if (found := results.sensitivity) is None:
         return []
@@ -68,13 +75,7 @@ def _sensitivity(results: Results) -> list[Block]:
     rows = [
         [
             Cell(given(row.exponent), row.exponent, "declared" * (row.exponent == declared)),
-            *(
-                cells.estimate(
-                    Estimate(estimate=getattr(row, name), extrapolated=e.extrapolated),
-                    lambda _, e=e: amount(e),
-                )
-                for name, e in shown.items()
-            ),
+            *(_beside(e, getattr(row, name)) for name, e in shown.items()),
         ]
         for row in found.rows
     ]

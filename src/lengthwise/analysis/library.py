@@ -1,0 +1,49 @@
+"""The analyses that Python programs ask for in one call."""
+
+from contextlib import suppress
+
+from lengthwise.analysis import fits
+from lengthwise.analysis.headline import FEWEST_EVENTS, Answer
+from lengthwise.analysis.modes.combined import combine
+from lengthwise.analysis.sampling.cohort import leading, without_design
+from lengthwise.analysis.selection import select
+from lengthwise.checks.stationarity import Cohort
+from lengthwise.errors import NoEstimateError
+from lengthwise.estimation.fit import Fit
+from lengthwise.sample import Sample, Times
+from lengthwise.sampling import COHORT
+from lengthwise.settings.analysis import AnalysisSettings
+
+
+def chosen(sample: Sample, settings: AnalysisSettings) -> Answer:
+    """For one population under the declared design."""
+    found = fits.candidates(sample, settings) if sample.events >= FEWEST_EVENTS else {}
+    fitted = {name: each for name, each in found.items() if isinstance(each, Fit)}
+    return Answer.of(sample, select(fitted, settings), settings)
+
+
+def headline(
+    x: Times, sampling: str = "unknown", confidence: float = 0.95, replicates: int = 1999, seed: int = 0
+) -> Answer:
+    """Fit every model, choose one, and give lives whose intervals allow for that choice, as on page one.
+
+    Failure modes are combined, and a prevalent cohort's onsets are tested. Groups and covariates are pooled.
+
+    Args:
+        x: The times, or a Sample.
+        sampling: The design, as in a sidecar. With a biased one, the lives are the population's.
+        confidence: Of every interval.
+        replicates: The simulated samples behind each test of fit.
+        seed: Of those simulations.
+    """
+    settings = AnalysisSettings.of(sampling=sampling, confidence=confidence, replicates=replicates, seed=seed)
+    sample = Sample.of(x)
+    rows = sample.collapsed()
+    answer = chosen(rows, settings)
+    if sampling == COHORT.name and rows.truncated:
+        cohort = Cohort(rows, settings)
+        answer = leading(cohort, cohort.test(), answer) or chosen(rows, without_design(settings))
+    with suppress(NoEstimateError):
+        if (modes := combine(sample, answer.settings)) and not modes.objection:
+            return modes
+    return answer
