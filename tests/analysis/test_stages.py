@@ -84,7 +84,8 @@ def test_a_group_with_no_fit_does_not_stop_the_others(observed):
     assert results.groups["c"].models["weibull"].status == "no-fit"
     assert results.comparison.log_rank.degrees_of_freedom == 2
     assert results.comparison.likelihood_ratio.degrees_of_freedom == 2
-    assert results.comparison.likelihood_ratio.p < 1e-4
+    ratio = results.comparison.likelihood_ratio  # no simulated sample comes near, so p is the least possible
+    assert stats.chi2.sf(ratio.statistic, 2) < 1e-4 and ratio.p == 1 / (1 + ratio.replicates)
     assert any(note.endswith(": c.") for note in results.comparison.notes)
 
 
