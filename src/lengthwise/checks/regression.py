@@ -28,6 +28,8 @@ ENOUGH_TO_REJECT = 10
 """Simulation stops if the data stand beyond every replicate once p is this many times below the level."""
 CHI_SQUARE_FROM = 40
 """With this many events at every level, the test of the shape needs no simulation."""
+MOST_SIMULATED = 1000
+"""With more events in all it is not simulated, and leaves out levels too small for chi-square."""
 
 
 def _distances(regression: Regression, theta: Array, data: Batch) -> Array:
@@ -140,17 +142,18 @@ def _shape_test(
     regression: Regression, times: Sample, levels: Levels, replicates: int, seed: int
 ) -> ShapeTest:
     plain, separate, events = regression.plain, {}, {}
+    large = times.events > MOST_SIMULATED
     for level in range(len(levels.labels)):
         rows = times.take(levels.number == level)
         with suppress(NoEstimateError):
-            if rows.events >= 3:
+            if rows.events >= (CHI_SQUARE_FROM if large else 3):
                 separate[level], events[level] = solve(plain, Batch.of(rows)), rows.events
     if len(separate) < 2:
         raise NoEstimateError("Fewer than two levels have enough events for a shape of their own.")
     common = _by_level(regression, times, levels.number, list(separate))
     gain, freedom = max(sum(s.loglik for s in separate.values()) - common.loglik, 0.0), len(separate) - 1
     fields: dict[str, Any] = {"p": float(special.chdtrc(freedom, 2 * gain))}
-    if min(events.values()) < CHI_SQUARE_FROM and common.sample.events <= 25 * CHI_SQUARE_FROM:
+    if min(events.values()) < CHI_SQUARE_FROM:
         simulated = _simulated_gains(common, min(replicates, 499), seed)
         if len(simulated) >= min(replicates, 499) / 10:
             fields = {"p": p_value(simulated, gain), "replicates": len(simulated)}

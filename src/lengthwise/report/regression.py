@@ -1,6 +1,6 @@
 """The chapter on covariates."""
 
-from lengthwise.report.document import Block, Cell, DataTable, Formula, Paragraph
+from lengthwise.report.document import Block, Cell, DataTable, Formula, Heading, Paragraph
 from lengthwise.report.ranking import Ranking, headline, label
 from lengthwise.report.sections import Drawn, panels, wide, with_intervals
 from lengthwise.report.sections.models import goodness_of_fit, model_cell, reasons
@@ -138,13 +138,13 @@ def _models(results: Results, regression: RegressionResults, ranking: Ranking[Fi
 def _assumptions(results: Results, regression: RegressionResults) -> list[Block]:
     level, tests, blocks = results.significance, regression.shape_tests, []
     if (line := regression.line_test) and line.p is not None:
-        verb = "does clearly" if line.p < level else "does no"
+        verb = "does clearly" if line.p < level else "does not do clearly"
         text = f"A free scale at each condition tested {verb} better than the fitted relation"
         blocks.append(Paragraph(f"{text} ({p_equals(line.p, level)})."))
     if not tests:
         return [
             *blocks,
-            Paragraph("Too few levels have three events or more to test that the shape is the same."),
+            Paragraph("Too few levels have enough events to test that the shape is the same."),
         ]
     rows = [
         [
@@ -162,13 +162,50 @@ def _assumptions(results: Results, regression: RegressionResults) -> list[Block]
         if differing
         else "The data show no change in the shape.",
         "p is of the likelihood ratio against one shape, with a scale for each level; with few events it "
-        "comes from simulation. Levels with fewer than three events are left out."
+        "comes from simulation. Levels with too few events for a shape are left out."
         + f" With {len(tests)} tests, each is judged at {given(float(f'{level / len(tests):.2g}'))}."
         * (len(tests) > 1),
     ]
     caption = f"The {label(tests[0].model)} shape, fitted to each level alone."
     header = ["Divided by", "Level", "Events", "Shape"]
     return [*blocks, DataTable("shape-by-level", caption, header, rows, notes, (0, 1), grouped=True)]
+
+
+def method(results: Results) -> list[Block]:
+    """For the appendix on methods."""
+    if results.regression is None or results.regression.best is None:
+        return []
+    biased = (
+        " Under biased sampling each row’s likelihood is divided by its own chance of being sampled, which "
+        "depends on its covariates, so the coefficients and the typical conditions are the population’s."
+    )
+    return [
+        Heading("The regression"),
+        Paragraph(
+            "This is an accelerated-failure-time regression. Each row has the model’s law, with one shape "
+            "for all rows and the scale"
+        ),
+        Formula("s_i = exp(b_0 + sum_j b_j x_(i j))"),
+        Paragraph(
+            "The likelihood is that above, over the rows that have every covariate. The exponential and the "
+            "models with two parameters are fitted, and chosen by the same rules as without covariates. "
+            "Intervals come from the corrected profile likelihood, so those of a life allow for the error in "
+            "every coefficient." + biased * bool(results.population)
+        ),
+        Paragraph(
+            "The test of fit divides each time by its own scale, and compares the results with the law. Its "
+            "replicates keep the units’ covariates, and are fitted afresh. A covariate is tested by the "
+            "likelihood ratio against the regression without it; and the relation, where few conditions were "
+            "tested, against a free scale at each. Both ratios are referred to the F law that is exact for "
+            "complete lognormal data, counting events as observations, or for the exponential to chi-square."
+        ),
+        Paragraph(
+            "If every law is rejected, the lives come from the curve with no model of the divided times, "
+            "stretched to each condition by the first model’s coefficients. Its limits are widened by their "
+            "sandwich errors. A condition is marked as an extrapolation if a value lies outside those in the "
+            "data, or if its leverage is above every row’s."
+        ),
+    ]
 
 
 def chapter(results: Results, drawn: Drawn) -> list[Block]:

@@ -23,7 +23,7 @@ from lengthwise.estimation.regression.model import Regression
 from lengthwise.models.weibull import WEIBULL
 from lengthwise.results.base import Estimate, Life, Reliability
 from lengthwise.results.headline import Headline, Risk
-from lengthwise.sample import Array
+from lengthwise.sample import Array, Sample
 
 Marked = TypeVar("Marked", bound=Estimate)
 
@@ -158,8 +158,8 @@ class ConditionalAnswer(Answer):
 
     def times(self) -> list[float]:
         """Those asked for, or round ones that span the events as they would be at this condition."""
-        times, factor = report_times(self.choice.adjusted, self.settings), _stretch(self.choice.best, self.at)
-        return times if self.settings.times else sorted({float(f"{t * factor:.2g}") for t in times})
+        rows, factor = self.choice.adjusted, _stretch(self.choice.best, self.at)
+        return report_times(Sample(rows.lower * factor, rows.upper * factor, rows.count), self.settings)
 
     def record(self, times: list[float]) -> Headline:
         """With no `risk`, which is the same for every condition."""

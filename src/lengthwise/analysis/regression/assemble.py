@@ -9,27 +9,23 @@ _RELATIONS = {"linear": "the fitted trend", "log": "the power law", "arrhenius":
 
 
 def _outside(regression: RegressionResults) -> str:
-    beyond: dict[str, dict[float, None]] = {}
-    for condition in regression.use:
-        for name in condition.outside:
-            covariate, value = regression.covariates[name], (condition.headline.at or {})[name]
-            if not isinstance(value, str) and not (covariate.lowest or 0) <= value <= (
-                covariate.highest or 0
-            ):
-                beyond.setdefault(name, {})[value] = None
-    parts = []
-    for name, values in beyond.items():
-        covariate = regression.covariates[name]
-        parts.append(
-            f"The data cover {name} from {covariate.lowest:g} to {covariate.highest:g}. At "
-            f"{' and '.join(f'{value:g}' for value in values)} the figures are extrapolated (†): they hold "
-            f"only if {_RELATIONS[covariate.kind]} does, which the intervals take for granted."
-        )
-    if not parts and any(condition.outside for condition in regression.use):
+    ranges, relations = [], []
+    for name, covariate in regression.covariates.items():
+        low, high = covariate.lowest, covariate.highest
+        values = [(condition.headline.at or {})[name] for condition in regression.use if condition.outside]
+        if low is not None and high is not None and any(not low <= float(x) <= high for x in values):
+            ranges.append(f"{name} from {low:g} to {high:g}")
+            relations.append(_RELATIONS[covariate.kind])
+    if ranges:
+        relations = list(dict.fromkeys(relations))
         return (
-            "No unit had anything like the combination of values marked †, so its figures are extrapolated."
+            f"The data cover {' and '.join(ranges)}. Beyond that the figures are extrapolated (†): their "
+            f"intervals take for granted that {' and '.join(relations)} still "
+            f"hold{'s' * (len(relations) == 1)}."
         )
-    return " ".join(parts)
+    if any(condition.outside for condition in regression.use):
+        return "No unit had anything like the combination of values marked †, so its figures are extrapolated."
+    return ""
 
 
 def cautions(regression: RegressionResults, level: float) -> list[Caution]:

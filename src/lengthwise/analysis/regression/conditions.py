@@ -1,10 +1,12 @@
 """The conditions at which lives are reported, and whether the data cover them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from lengthwise.errors import InputError
+from lengthwise.estimation.regression.model import Regression
 from lengthwise.estimation.regression.predictors import GROUP, Predictors
 from lengthwise.estimation.regression.terms import Condition, Variable
 
@@ -22,20 +24,31 @@ def _others(variable: Variable) -> list[float | str]:
     return [value for value in ends if value != variable.typical]
 
 
-def typical(predictors: Predictors) -> list[At]:
+def _in_the_population(regression: Regression) -> list[Variable]:
+    """A biased sample favours the values that go with long lives, so each row counts 1 / E(T^bias | x)."""
+    variables, bias = regression.predictors.variables, regression.design.bias
+    if not bias:
+        return variables
+    weights = regression.sample.count * np.exp(-bias * (regression.shift - regression.shift.min()))
+    return [replace(variable, count=weights) for variable in variables]
+
+
+def typical(regression: Regression) -> list[At]:
     """Every median and commonest label; and then, while there is room, each covariate's other values."""
-    middle: At = {variable.name: variable.typical for variable in predictors.variables}
+    variables = _in_the_population(regression)
+    middle: At = {variable.name: variable.typical for variable in variables}
     found = [middle]
-    for variable in sorted(predictors.variables, key=lambda v: (v.name != GROUP, v.kind != "factor")):
+    for variable in sorted(variables, key=lambda v: (v.name != GROUP, v.kind != "factor")):
         varied = [middle | {variable.name: value} for value in _others(variable)]
         if len(found) + len(varied) <= (MOST_BY_GROUP if variable.name == GROUP else MOST_TYPICAL):
             found += varied
     return found
 
 
-def asked(predictors: Predictors, use: Sequence[Condition]) -> list[At]:
+def asked(regression: Regression, use: Sequence[Condition]) -> list[At]:
     """The `use` setting. A covariate that it leaves out is typical, and a group is each group in turn."""
-    middle: At = {variable.name: variable.typical for variable in predictors.variables}
+    predictors = regression.predictors
+    middle: At = {variable.name: variable.typical for variable in _in_the_population(regression)}
     groups = next((v.levels for v in predictors.variables if v.name == GROUP and v.kind == "factor"), [])
     found = []
     for place, condition in enumerate(use, 1):

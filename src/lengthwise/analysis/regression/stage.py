@@ -98,7 +98,7 @@ def _model(
 
 def conditions_of(choice: RegressionChoice) -> list[conditions.At]:
     use = choice.settings.use
-    return conditions.asked(choice.predictors, use) if use else conditions.typical(choice.predictors)
+    return conditions.asked(choice.best, use) if use else conditions.typical(choice.best)
 
 
 def _fitted(

@@ -51,11 +51,23 @@ class RegressionData:
         sample, found = self.sample, rounding.detect(self.sample)
         if not (found and found.heavy and found.marks is None):
             return self
-        lower, upper = sample.lower.copy(), sample.upper.copy()
-        lower[sample.exact], upper[sample.exact] = found.cell(sample.lower[sample.exact])
+        lower, upper, exact = sample.lower.copy(), sample.upper.copy(), sample.exact
+        lower[exact], upper[exact] = found.cell(sample.lower[exact])
+        upper[exact] = np.minimum(upper, self._stops())[exact]
         return RegressionData(
             Sample(np.maximum(lower, sample.entry), upper, sample.count, sample.entry), self.x
         )
+
+    def _stops(self) -> Array:
+        """When the test at each row's condition was stopped, if units were then left running.
+
+        A test is often stopped at a failure, whose cell must not reach past the survivors.
+        """
+        sample, key = self.sample, np.einsum("j,ji->i", 1 / np.log(np.pi + np.arange(len(self.x))), self.x)
+        conditions, condition = np.unique(key, return_inverse=True)
+        last = np.zeros((2, len(conditions)))
+        np.maximum.at(last, (sample.right.astype(np.intp), condition), sample.lower)
+        return np.where(last[1] >= last[0], last[1], np.inf)[condition]
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 from scipy import special
 
+from lengthwise.estimation.regression.terms import KELVIN
 from lengthwise.laws import Law
 from lengthwise.models import distribution
 from lengthwise.report.figures.parts import Ages, array
@@ -36,12 +37,18 @@ def _scatter(axes: Axes, x: Array, rows: Scatter) -> None:
     axes.set_yscale("log")
 
 
+def _spans_decades(relation: Relation) -> bool:
+    return float(relation.x[-1]) > 8 * float(relation.x[0])
+
+
 def _places(kind: str, relation: Relation, values: Any) -> Array:
     """Along the axis, on which the fitted life is a straight line."""
     if kind == "factor":
         labels = list(relation.x)
         return np.array([labels.index(value) for value in values], dtype=float)
-    return -1 / (array(values) + 273.15) if kind == "arrhenius" else array(values)
+    if kind == "log" and not _spans_decades(relation):
+        return np.log(array(values))
+    return -1 / (array(values) + KELVIN) if kind == "arrhenius" else array(values)
 
 
 def _relation(axes: Axes, regression: RegressionResults, name: str, relation: Relation) -> None:
@@ -65,12 +72,12 @@ def _relation(axes: Axes, regression: RegressionResults, name: str, relation: Re
     if kind == "factor":
         room = max(int(12 * axes.get_figure(root=True).get_figwidth() / len(grid)) - 3, 2)  # type: ignore[union-attr]
         axes.set_xticks(grid, [one_line(str(label), room) for label in relation.x])
-    elif kind == "arrhenius":
+    elif kind == "log" and _spans_decades(relation):
+        axes.set_xscale("log")
+    elif kind != "linear":  # round values, unevenly spaced
         low, high = float(relation.x[0]), float(relation.x[-1])
         ticks = [t for t in MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high) if low <= t <= high]
         axes.set_xticks(_places(kind, relation, ticks), [words.value(t) for t in ticks])
-    elif kind == "log":
-        axes.set_xscale("log")
     legend(axes)
 
 

@@ -81,11 +81,11 @@ def lives_table(results: Results, name: str, lives: list[str], most: int | None 
     varying = [
         key for key in first if len(answers) == 1 or any((a.at or {})[key] != first[key] for a in answers)
     ]
+    if regression.typical and len(varying) == 1 and not isinstance(first[varying[0]], str):
+        answers.sort(key=lambda answer: (answer.at or {})[varying[0]])
     for answer in answers:
-        at, figures = (
-            answer.at or {},
-            dict(zip(cells.LIVES, cells.life_cells(answer.life, bool(answer.model)), strict=True)),
-        )
+        at = answer.at or {}
+        figures = dict(zip(cells.LIVES, cells.life_cells(answer.life, bool(answer.model)), strict=True))
         row = [*(Cell(words.value(at[key]), at[key]) for key in varying), *(figures[life] for life in lives)]
         if "median" not in lives:
             r = _reliability(answer, late=True)
@@ -149,7 +149,10 @@ def lead(results: Results) -> Lead | None:
         (stem, words.relation_caption(results, name))
         for name, stem in words.relation_figures(regression).items()
     ]
-    return Lead(_box(results, regression), [*figures, *_effects(regression)], plots, _OMITS)
+    # The age at which the risk turns differs from one condition to the next.
+    turns = len(regression.use) > 1 and headline(results).risk.turning_point is not None
+    omits = (*_OMITS, "Risk with age") if turns else _OMITS
+    return Lead(_box(results, regression), [*figures, *_effects(regression)], plots, omits)
 
 
 def parameters(results: Results) -> str:
