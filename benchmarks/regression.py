@@ -3,10 +3,13 @@
 Each peer's result is checked to be equal before it is timed. `--small` leaves out the million rows.
 """
 
+import multiprocessing
+import resource
 import sys
 import time
 import warnings
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from typing import Any
 
@@ -15,7 +18,7 @@ import numpy as np
 import pandas as pd
 import surpyval
 from reliability.ALT_fitters import Fit_Weibull_Power
-from speed import row, seconds
+from speed import Timer, row, seconds
 
 import lengthwise
 from lengthwise.sample import Array
@@ -69,19 +72,32 @@ PEERS: dict[str, Callable[..., Any]] = {
 
 def compare(work: str, data: Study, peers: list[str]) -> None:
     """A peer that takes over 5 s is timed on its one checked run."""
-    timed = {}
+    timed: dict[str, Timer] = {}
     for name in peers:
-        start = time.perf_counter()
+        start = time.process_time()
         found = PEERS[name](*data)
-        first = time.perf_counter() - start
+        first = time.process_time() - start
         np.testing.assert_allclose(found, ours(*data), rtol=2e-3, atol=1e-4, err_msg=name)
-        timed[name] = first if first > 5 else seconds(partial(PEERS[name], *data), 1)
-    row(work, seconds(partial(ours, *data), 1), timed)
+        timed[name] = partial(float, first) if first > 5 else partial(seconds, partial(PEERS[name], *data))
+    row(work, partial(seconds, partial(ours, *data)), timed)
+
+
+def memory() -> None:
+    """Of a fresh process that makes the million rows and fits them. It imports the peers too."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        print(f"The million rows take {pool.submit(_peak_memory).result():.0f} MB.\n")
+
+
+def _peak_memory() -> float:
+    ours(*study(10**6, 5))
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
 
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    print("| Work | lengthwise | Others | Times the fastest |\n|---|---|---|---|")
+    if "--small" not in sys.argv:
+        memory()  # first, since a child inherits its parent's peak
+    print("| Work | lengthwise | Peers | Times faster than the fastest |\n|---|---|---|---|")
     # reliability fits each stress alone first, so it needs a few levels; and it takes two stresses at most.
     times, failed, x = study(200, 1)
     compare(

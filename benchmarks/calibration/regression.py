@@ -25,7 +25,8 @@ from lengthwise.settings.analysis import AnalysisSettings
 from lengthwise.streams import stream
 
 CHUNK = 250
-SLOPES = {"accelerated": (-0.8,), "five terms": (0.4, -0.3, 0.2, 0.1, 0.0)}
+FIVE = (0.4, -0.3, 0.2, 0.1, 0.0)
+STRESSES = ("accelerated", "failure-censored")
 
 
 @dataclass(frozen=True)
@@ -44,19 +45,22 @@ class Studies:
     def draw(cls, model: str, design: str, events: int, samples: int, rng: np.random.Generator) -> "Studies":
         sampling = next((name for name in DESIGNS if design.startswith(name)), "unknown")
         plain = DESIGNS[sampling].likelihood(Sample([1.0]), FAMILIES[model])[1]
-        failing = 1 if design == "length-biased" else 0.1 if design == "stopped" else 2 / 3
-        n, slopes = round(events / failing), np.array(SLOPES.get(design, (0.4, -0.3)))
+        failing = 1 if design == "length-biased" else 0.1 if "stopped" in design else 2 / 3
+        n = 2 * events if design == "failure-censored" else round(events / failing)
+        slopes = np.array((-0.8,) if design in STRESSES else FIVE if "five terms" in design else FIVE[:2])
         x = rng.normal(1, 1, (samples, len(slopes), n))
         x[:, 1:2] = np.arange(n) % 2
-        if design == "accelerated":
+        if design in STRESSES:
             x[:] = 2 + np.arange(n) % 4
         theta = plain.coordinates(TRUTH[model])
         law, stretch = plain.law(theta), np.exp(np.einsum("j,rji->ri", slopes, x))
         entry = rng.random(stretch.shape) * law.median() * (design == "late entry")
         lives = law.isf(law.sf(entry / stretch) * rng.random(stretch.shape)) * stretch
         start = lives * rng.random(lives.shape) if sampling == "prevalent-cohort" else entry
-        watched = 1.0 if design in ("accelerated", "stopped") else rng.exponential(size=lives.shape)
+        watched = 1.0 if design == "accelerated" or "stopped" in design else rng.exponential(size=lives.shape)
         ends = start + watched * (np.inf if failing == 1 else np.quantile((lives - start) / watched, failing))
+        if design == "failure-censored":
+            ends = np.tile(np.sort(lives.reshape(samples, -1, 4), axis=1)[:, events // 4 - 1], n // 4)
         family = with_slopes(plain, [f"x{j}" for j in range(len(slopes))], np.ones(len(slopes)))
         return cls(family, np.r_[theta, slopes], sampling, x, entry, np.minimum(lives, ends), lives <= ends)
 
@@ -110,10 +114,12 @@ def rejections(cell: Cell, samples: int) -> Array:
     for row in range(samples):
         with suppress(NoEstimateError):
             fitted = lengthwise.regress(drawn.sample(row), cell[0], sampling=drawn.sampling)
-            idle = drawn.truth[-1] == 0 and checks.covariate_test(fitted, fitted.predictors.variables[-1])
-            shape = checks.shape_tests(fitted, 39, row) if cell[1] == "accelerated" else []
+            last = fitted.predictors.variables[-1]
+            idle = drawn.truth[-1] == 0 and checks.covariate_test(fitted, last, 39, row)
+            shape = checks.shape_tests(fitted, 39, row) if "five terms" not in cell[1] else []
             tests = [checks.fit_of_residuals(fitted, 39, row, 0.05).ad, idle, shape and shape[0]]
-            found.append([test.p <= 0.05 if test else np.nan for test in (*tests, checks.line_test(fitted))])
+            tests.append(checks.line_test(fitted, 39, row))
+            found.append([test.p <= 0.05 if test else np.nan for test in tests])
     return np.array(found, dtype=float)
 
 
@@ -137,15 +143,16 @@ TABLES = [
         "A regression's intervals",
         "How often the 95% interval covers, and how often each limit is on the wrong side, for the first "
         "coefficient and for the lives at a use condition. “Accelerated” is four stresses stopped at one "
-        "time, with the use condition as far below the lowest as two of their steps. “Stopped” ends when a "
-        "tenth have failed. The others have two terms unless they say five, and all but “length-biased” "
-        "censor a third of the units.",
+        "time, with the use condition as far below the lowest as two of their steps. “Failure-censored” "
+        "stops each stress when half its units have failed. The others have two terms unless they say five. "
+        "“Stopped” ends when a tenth have failed, “length-biased” is complete, and the rest censor a third.",
         KEYS,
         [
             *product(["weibull", "lognormal"], ["accelerated", "five terms", "length-biased"], [20, 100]),
             *product(["log-logistic", "gamma", "inverse-weibull"], ["accelerated"], [20]),
             *product(["weibull"], ["late entry", "prevalent-cohort"], [20, 100]),
-            *product(["weibull"], ["stopped", "length-biased, censored"], [20]),
+            *product(["weibull"], ["length-biased, censored"], [20, 100]),
+            *product(["weibull"], ["failure-censored", "stopped", "five terms, stopped"], [20]),
         ],
         [
             column
@@ -160,7 +167,10 @@ TABLES = [
         "A regression's tests",
         "How often each test rejects a true hypothesis at 5%. The simulated ones have 39 replicates here.",
         KEYS,
-        [("weibull", "accelerated", 20), ("weibull", "five terms", 20), ("lognormal", "late entry", 20)],
+        [
+            *product(["weibull"], [*STRESSES, "five terms", "length-biased"], [20]),
+            ("lognormal", "late entry", 20),
+        ],
         [Column(test, 2.5, 7) for test in ("fit", "no effect", "one shape", "relation")],
         600,
         rejections,
@@ -170,7 +180,7 @@ TABLES = [
         "Page one's lives at a use condition",
         "How often they cover, after the choice among all the models. The test of fit is left out.",
         KEYS,
-        list(product(["weibull", "lognormal"], ["accelerated"], [20])),
+        [*product(["weibull", "lognormal"], ["accelerated"], [20]), ("weibull", "length-biased", 20)],
         [Column("B10", 93), Column("median", 93)],
         150,
         page_one,

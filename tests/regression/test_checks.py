@@ -1,12 +1,31 @@
 """The regression's replicates and tests."""
 
+from functools import partial
+
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import optimize, stats
 
 from lengthwise import Sample, regress
 from lengthwise.checks.regression import covariate_test, fit_of_residuals, line_test, shape_tests
 from lengthwise.simulation.covariates import RegressionSimulator, refitted
+
+
+def weibull_peak(samples):
+    """The greatest log-likelihood with one shape, and a scale for each sample, by scipy."""
+
+    def fall(k):
+        return -sum(stats.weibull_min.logpdf(t, k, scale=np.mean(t**k) ** (1 / k)).sum() for t in samples)
+
+    return -optimize.minimize_scalar(fall, bounds=(0.1, 10)).fun
+
+
+def stopped_at_failures(seed):
+    """Eight units at each of six loads, stopped at the fourth failure, and recorded to the hour."""
+    load = np.repeat([1.0, 1.2, 1.4, 1.6, 1.8, 2.0], 8)
+    lives = np.sort(np.random.default_rng(seed).weibull(3, (6, 8))) * 25 / load.reshape(6, 8)
+    times = np.minimum(lives, lives[:, 3:4]).round().ravel()
+    return Sample(times, np.where(np.arange(48) % 8 < 4, times, np.inf), covariates={"load": (load, "log")})
 
 
 def stretched(sample, factor):
@@ -39,6 +58,33 @@ def test_each_level_keeps_its_own_end_of_test():
     sample = Sample(np.minimum(lives, ends), np.where(lives < ends, lives, np.inf), covariates={"load": load})
     running = RegressionSimulator(regress(sample), 0).draw(20, np.random.default_rng(0)).right
     np.testing.assert_allclose(np.exp(running.y), np.where(running.x[:, 0] < 0, 12, 3))
+
+
+def test_tests_stopped_at_a_failure_are_replicated_so():
+    fitted = regress(stopped_at_failures(1))
+    drawn = RegressionSimulator(fitted.unrounded, 0).draw(20, np.random.default_rng(0))
+    assert set(drawn.events) == set(drawn.units("right")) == {24}
+    assert len(np.unique(drawn.right.y[:, 0])) > 3
+
+
+def test_a_rounded_failure_does_not_outlast_the_survivors_that_it_stopped():
+    """Else the model-free curve would fall to zero there, and the true law be rejected."""
+    fitted = regress(stopped_at_failures(1))
+    cells, last = fitted.unrounded.data.sample, np.arange(48) % 8 == 3
+    assert cells.interval[last].all()
+    np.testing.assert_array_equal(cells.upper[last], fitted.sample.upper[last])
+    assert fit_of_residuals(fitted, 99, 0, 0.05).ad.p > 0.1
+
+
+def test_simulated_p_values_agree_with_the_exact_f_test():
+    """For complete lognormal data. The tolerance is three Monte Carlo errors."""
+    load, side = np.repeat([1.0, 2.0, 3.0, 4.0], 4), np.tile(["a", "b"], 8)
+    lives = np.random.default_rng(3).lognormal(size=16) / load
+    fitted = regress(Sample(lives, covariates={"load": (load, "log"), "side": side}), "lognormal")
+    for test in (partial(line_test, fitted), partial(covariate_test, fitted, fitted.predictors.variables[1])):
+        exact, simulated = test(), test(499)
+        assert (exact.replicates, simulated.replicates) == (0, 499)
+        assert simulated.p == pytest.approx(exact.p, abs=3 * np.sqrt(exact.p * (1 - exact.p) / 499))
 
 
 def test_the_fit_is_judged_on_the_adjusted_times(with_covariates):
@@ -75,13 +121,17 @@ def test_a_bent_relation_is_noticed(accelerated):
 
 @pytest.mark.parametrize("each", [12, 60])
 def test_a_shape_that_changes_with_the_level_is_noticed(each):
-    load, rng = np.repeat([1.0, 2.0, 3.0], each), np.random.default_rng(2)
-    for shapes, differs in ((2.0, False), (np.where(load == 3, 0.6, 3.0), True)):
-        lives = rng.weibull(shapes, 3 * each) / load
+    """The lives are evenly spaced quantiles, since one random sample in twenty would be rejected."""
+    load, shares = np.repeat([1.0, 2.0, 3.0], each), np.tile((np.arange(each) + 0.5) / each, 3)
+    for shapes, differs in ((np.where(load == 3, 2.6, 3.0), False), (np.where(load == 3, 0.6, 3.0), True)):
+        lives = stats.weibull_min.ppf(shares, shapes) / load
         (found,) = shape_tests(regress(Sample(lives, covariates={"load": (load, "log")})), 99, 0)
         assert (found.p < 0.05, found.degrees_of_freedom, found.replicates) == (differs, 2, 99 * (each < 40))
         alone = [stats.weibull_min.fit(lives[load == level], floc=0)[0] for level in (1, 2, 3)]
         assert [level.shape for level in found.levels] == pytest.approx(alone, rel=1e-3)
+        levels = lives.reshape(3, each)
+        gain = sum(weibull_peak([level]) for level in levels) - weibull_peak(levels)
+        assert found.statistic == pytest.approx(2 * gain, abs=1e-6)
 
 
 def test_with_many_conditions_the_shape_is_tested_along_each_covariate():

@@ -96,9 +96,10 @@ def test_with_no_regression_page_one_says_why_and_gives_no_pooled_life(accelerat
 
 
 def test_a_rival_model_widens_the_interval(accelerated):
-    found = run(accelerated(each=6, seed=1), use=[{"temp_c": 100}]).results
+    found = run(accelerated(each=6, seed=2), use=[{"temp_c": 100}]).results
     headline = found.use[0].headline
     own = found.models[headline.model].use[0].life
+    assert abs(found.models["weibull"].aic - found.models["lognormal"].aic) < 2
     assert set(headline.models) == {"weibull", "lognormal"}
     widths = [[e.upper / e.lower for _, e in life] for life in (headline.life, own)]
     assert min(np.divide(*widths)) > 0.999
@@ -114,7 +115,12 @@ def test_if_every_law_is_rejected_the_curve_is_moved_by_the_slopes():
     truth = 5 * stats.lognorm.ppf(0.2 / 0.7, 0.1)  # the median at load 0
     for answer in (near, far):
         assert answer.life.median.lower < truth * np.exp(-answer.at["load"]) < answer.life.median.upper
-    assert far.life.median.upper / far.life.median.lower > 2 > near.life.median.upper / near.life.median.lower
+    # Five loads out, the slope's error is nearly all of the interval. The reference is a bootstrap's.
+    lives, picks = base * np.exp(-load), rng.integers(400, size=(100, 400))
+    best = analysis.results.best
+    slopes = [regress(Sample(lives[i], covariates={"x": load[i]}), best).coefficients["x"] for i in picks]
+    width = np.log(far.life.median.upper / far.life.median.lower)
+    assert width == pytest.approx(2 * 1.96 * 5 * np.std(slopes), rel=0.2)
     assert (near.life.median.extrapolated, far.life.median.extrapolated) == (False, True)
     assert analysis.answers[0].reliability(near.life.median.estimate).estimate == pytest.approx(0.5, abs=0.01)
 
@@ -126,6 +132,15 @@ def test_a_biased_sample_gives_the_populations_lives():
     found = run(Sample(lives, covariates={"size": size}), sampling="length-biased", use=[{"size": 1}]).results
     median = found.use[0].headline.life.median
     assert median.lower < np.e * np.log(2) ** (1 / 1.5) < median.upper < np.median(lives)
+
+
+def test_typical_conditions_are_the_populations_and_not_a_biased_samples():
+    """A quarter of the population is large and lives nine times as long, so makes 3/4 of the sample."""
+    size = np.repeat(["small", "large"], [50, 150])
+    lives = np.where(size == "large", 9, 1) * np.random.default_rng(0).gamma(3, size=200)
+    settings = Settings(sampling="length-biased")
+    found = stage.untested(Sample(lives, covariates={"size": size}), settings)
+    assert [each.at["size"] for each in found.models["gamma"].use] == ["small", "large"]
 
 
 def test_each_group_gets_its_lives_and_other_covariates_are_typical(with_covariates):

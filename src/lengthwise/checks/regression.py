@@ -1,5 +1,6 @@
 """Tests of a regression: its law, each covariate, one shape for all levels, and its line."""
 
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -28,8 +29,12 @@ ENOUGH_TO_REJECT = 10
 """Simulation stops if the data stand beyond every replicate once p is this many times below the level."""
 CHI_SQUARE_FROM = 40
 """With this many events at every level, the test of the shape needs no simulation."""
+F_LAW_FROM, PLAIN_P = 60, 0.001
+"""With this many events, or a p this small, the test of a term or of the relation is not simulated."""
+MOST_REPLICATES = 499
+"""For each test but that of the fit."""
 MOST_SIMULATED = 1000
-"""With more events in all it is not simulated, and leaves out levels too small for chi-square."""
+"""With more events the shape's test is not simulated, and leaves out levels too small for chi-square."""
 
 
 def _distances(regression: Regression, theta: Array, data: Batch) -> Array:
@@ -60,18 +65,37 @@ def fit_of_residuals(regression: Regression, replicates: int, seed: int, level: 
     return GoodnessOfFit(ks=ks, cvm=cvm, ad=ad, replicates=len(simulated), notes=notes)
 
 
-def _ratio_test(gain: float, freedom: int, larger: Regression) -> ChiSquareTest:
-    """Twice the gain in log-likelihood, judged by the F law that is exact for complete lognormal data."""
+def _simulated(gains: Iterable[Array], gain: float, replicates: int) -> dict[str, Any]:
+    """A test's p and replicates, from the gains in log-likelihood by chance; nothing if too few had a fit."""
+    with suppress(NoEstimateError):
+        found = np.concatenate(list(gains))
+        if len(found := found[np.isfinite(found)]) >= replicates / 10:
+            return {"p": p_value(found, gain), "replicates": len(found)}
+    return {}
+
+
+def _ratio_test(
+    gain: float, freedom: int, larger: Regression, gains: Iterable[Array], replicates: int
+) -> ChiSquareTest:
+    """Twice the gain in log-likelihood, judged by the F law that is exact for complete lognormal data.
+
+    With few events and much censoring that rejects up to twice too often, so the simulated `gains` are used.
+    """
     statistic, events = 2 * max(gain, 0.0), larger.sample.events
     spare = events - 1 - len(larger.slopes)
     with np.errstate(over="ignore"):
         p = special.fdtrc(freedom, spare, np.expm1(statistic / events) * spare / freedom)
     if not larger.plain.axes:  # no shape is estimated
         p = special.chdtrc(freedom, statistic)
-    return ChiSquareTest(statistic=statistic, p=float(p), degrees_of_freedom=freedom)
+    fields: dict[str, Any] = {"p": float(p)}
+    if replicates and events < F_LAW_FROM and p > PLAIN_P:
+        fields |= _simulated(gains, gain, replicates)
+    return ChiSquareTest(statistic=statistic, degrees_of_freedom=freedom, **fields)
 
 
-def covariate_test(regression: Regression, variable: Variable) -> ChiSquareTest | None:
+def covariate_test(
+    regression: Regression, variable: Variable, replicates: int = 0, seed: int = 0
+) -> ChiSquareTest | None:
     """Of no effect, given the other covariates. None if the search without it fails."""
     regression = regression.unrounded
     family, data, own = regression.family, regression.data, regression.predictors.owners
@@ -81,7 +105,14 @@ def covariate_test(regression: Regression, variable: Variable) -> ChiSquareTest 
         found = search.climb(family, data.batch, found.theta, 1e-2, at_zero=dropped)
     if not found.converged[0]:
         return None
-    return _ratio_test(regression.loglik - float(found.value[0]), int(dropped.sum()), regression)
+    gain, replicates = regression.loglik - float(found.value[0]), min(replicates, MOST_REPLICATES)
+
+    def gains() -> Iterator[Array]:
+        for batch in refitted(replace(regression, peak=found), replicates, seed):
+            start = np.tile(found.theta, (len(batch.theta), 1))
+            yield batch.loglik - search.climb(family, batch.data, start, 1e-4, at_zero=dropped).value
+
+    return _ratio_test(gain, int(dropped.sum()), regression, gains(), replicates)
 
 
 def _by_level(regression: Regression, times: Sample, number: Array, kept: list[int]) -> Regression:
@@ -94,7 +125,28 @@ def _by_level(regression: Regression, times: Sample, number: Array, kept: list[i
     return Regression.of(Predictors.of(sample), regression.model, regression.design, regression.confidence)
 
 
-def line_test(regression: Regression) -> ChiSquareTest | None:
+def _gains_of_free_scales(
+    regression: Regression, tested: Levels, replicates: int, seed: int
+) -> Iterator[Array]:
+    """What a scale for each level gains, in replicates that follow the relation."""
+    size, count = regression.plain.size, len(tested.labels)
+    positions = regression.predictors.x[:, np.unique(tested.number, return_index=True)[1]]
+    family = search.with_slopes(regression.plain, tested.labels[1:], np.ones(count - 1))
+
+    def by_level(block: Block) -> Block:
+        assert block.x is not None
+        level = np.abs(block.x[..., None] - positions[:, None, :]).sum(axis=1).argmin(axis=-1)
+        return replace(block, x=1.0 * (level[:, None, :] == np.arange(1, count)[:, None]))
+
+    for batch in refitted(regression, replicates, seed):
+        shifts = np.einsum("rj,jl->rl", batch.theta[:, size:], positions)
+        start = np.c_[
+            batch.theta[:, :1] + shifts[:, :1], batch.theta[:, 1:size], shifts[:, 1:] - shifts[:, :1]
+        ]
+        yield search.climb(family, batch.data.changed(by_level), start, 1e-3).value - batch.loglik
+
+
+def line_test(regression: Regression, replicates: int = 0, seed: int = 0) -> ChiSquareTest | None:
     """The fitted relation against a free scale at each tested condition, where those are few enough."""
     regression = regression.unrounded
     sample, tested = regression.data.sample, tested_conditions(regression.predictors)
@@ -109,7 +161,9 @@ def line_test(regression: Regression) -> ChiSquareTest | None:
         free = _by_level(regression, sample, tested.number, kept)
     except NoEstimateError:
         return None
-    return _ratio_test(free.loglik - regression.loglik, freedom, free)
+    replicates = min(replicates, MOST_REPLICATES)
+    gains = _gains_of_free_scales(regression, tested, replicates, seed)
+    return _ratio_test(free.loglik - regression.loglik, freedom, free, gains, replicates)
 
 
 def _only(data: Batch, x: Array) -> Batch:
@@ -122,9 +176,9 @@ def _only(data: Batch, x: Array) -> Batch:
     return data.changed(masked)
 
 
-def _simulated_gains(common: Regression, replicates: int, seed: int) -> Array:
+def _gains_of_free_shapes(common: Regression, replicates: int, seed: int) -> Iterator[Array]:
     """What a shape for each level gains, in replicates that have one shape."""
-    gains, size = [], common.plain.size
+    size = common.plain.size
     positions = [
         common.predictors.position({"level": each}) for each in common.predictors.variables[0].levels
     ]
@@ -133,9 +187,7 @@ def _simulated_gains(common: Regression, replicates: int, seed: int) -> Array:
         each = [
             refit(common.plain, _only(batch.data, x), at)[1] for x, at in zip(positions, starts, strict=True)
         ]
-        gains.append(np.sum(each, axis=0) - batch.loglik)
-    found = np.concatenate(gains)
-    return found[np.isfinite(found)]
+        yield np.sum(each, axis=0) - batch.loglik
 
 
 def _shape_test(
@@ -154,9 +206,8 @@ def _shape_test(
     gain, freedom = max(sum(s.loglik for s in separate.values()) - common.loglik, 0.0), len(separate) - 1
     fields: dict[str, Any] = {"p": float(special.chdtrc(freedom, 2 * gain))}
     if min(events.values()) < CHI_SQUARE_FROM:
-        simulated = _simulated_gains(common, min(replicates, 499), seed)
-        if len(simulated) >= min(replicates, 499) / 10:
-            fields = {"p": p_value(simulated, gain), "replicates": len(simulated)}
+        replicates = min(replicates, MOST_REPLICATES)
+        fields |= _simulated(_gains_of_free_shapes(common, replicates, seed), gain, replicates)
     shapes = [
         LevelShape(
             label=levels.labels[level], events=events[level], shape=float(plain.parameters(s.theta)["shape"])

@@ -37,6 +37,7 @@ def fit(file: Path, as_json: bool) -> None:
     from lengthwise.analysis.regression.stage import untested
     from lengthwise.reading import read_in_project
     from lengthwise.results import Counts, Results
+    from lengthwise.sampling import design_named
 
     name = printable(file.name)
     try:
@@ -55,14 +56,14 @@ def fit(file: Path, as_json: bool) -> None:
         keys = {"format", "status", "data", "models", "regression", "modes"}
         print(json.dumps(results.model_dump(mode="json", include=keys), indent=1))
         return
-    unit = settings.unit or reading.unit
+    unit, biased = settings.unit or reading.unit, bool(design_named(settings.sampling).bias)
     print(
         settings.title or name,
         data.reading,
         *data.notes,
         *doubt_lines(data.doubts),
         "",
-        *(_regression(regression) if regression else ()),
+        *(_regression(regression, biased) if regression else ()),
         *_ranking(models),
         "",
         sep="\n",
@@ -71,7 +72,9 @@ def fit(file: Path, as_json: bool) -> None:
     print("The lowest AIC is the best of these, but only the full report tests whether it fits.")
     if reading.sample.mode is not None:
         print("These ignore the failure modes. The full report, and --json, fit each one.")
-    if settings.sampling not in ("unknown", "unbiased"):
+    if biased and regression and regression.best:
+        print(f"The fits that ignore the covariates describe the {settings.sampling} sample.")
+    elif biased:
         print(f"These describe the {settings.sampling} sample. The full report estimates the population.")
 
 
@@ -100,19 +103,25 @@ def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
     return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
-def _regression(regression: RegressionResults) -> list[str]:
+def _regression(regression: RegressionResults, biased: bool) -> list[str]:
     """The regression that ranks first, with its lives at each condition."""
+    from lengthwise.estimation.regression.terms import in_words
+
     lines = [f"There is no regression. {printable(regression.reason or '')}"]
     if regression.best:
         fit = regression.models[regression.best]
         terms = [(printable(term), _life(e)) for term, e in (fit.coefficients | fit.parameters).items()]
         lives = [
-            (printable(", ".join(f"{k} {v}" for k, v in use.at.items())), *(_life(e) for _, e in use.life))
+            (
+                printable(", ".join(f"{k} {in_words(v)}" for k, v in use.at.items())),
+                *(_life(e) for _, e in use.life),
+            )
             for use in fit.use
         ]
+        lacking = f" ({regression.missing:,} more lack a covariate)" * bool(regression.missing)
         lines = [
-            f"Regression of the log life, by the {regression.best} model, on {regression.n:,} units "
-            f"({regression.missing:,} lack a covariate):",
+            f"Regression of the {'population’s ' * biased}log life, by the {regression.best} model, on "
+            f"{regression.n:,} units{lacking}:",
             *_aligned(terms),
             "",
             *_aligned([("at", "B10", "median", "mean"), *lives]),

@@ -196,8 +196,9 @@ def method(results: Results) -> list[Block]:
             "The test of fit divides each time by its own scale, and compares the results with the law. Its "
             "replicates keep the units’ covariates, and are fitted afresh. A covariate is tested by the "
             "likelihood ratio against the regression without it; and the relation, where few conditions were "
-            "tested, against a free scale at each. Both ratios are referred to the F law that is exact for "
-            "complete lognormal data, counting events as observations, or for the exponential to chi-square."
+            "tested, against a free scale at each. With few events both are simulated. Otherwise they "
+            "are referred to the F law that is exact for complete lognormal data, counting events as "
+            "observations, or for the exponential to chi-square."
         ),
         Paragraph(
             "If every law is rejected, the lives come from the curve with no model of the divided times, "

@@ -52,7 +52,7 @@ class CovariateSummary(Record):
     """Units that lack a value."""
     effects: list[Effect] = []
     test: ChiSquareTest | None = None
-    """The likelihood-ratio test of no effect under the best model, with p from an F law."""
+    """The likelihood-ratio test of no effect under the best model. p is simulated, or from an F law."""
 
 
 class LevelShape(Record):

@@ -48,6 +48,20 @@ def _follow_up(sample: Sample, level: Array, rng: np.random.Generator) -> tuple[
     return np.r_[failed, alive], np.r_[ends, last[alive]], np.r_[np.ones(len(failed)), sample.count[alive]]
 
 
+def _failures_to_stop_at(regression: Regression, level: Array) -> dict[int, int]:
+    """By level, if each test that left units running was stopped at a failure (type II censoring)."""
+    sample, found = regression.sample, {}
+    if sample.n > 2 * MOST_EVENTS or sample.events > MOST_EVENTS or sample.truncated:
+        return {}
+    for each in np.unique(level[sample.right]).tolist():
+        running, ended = (level == each) & sample.right, (level == each) & ~sample.right
+        last = sample.upper[ended].max(initial=-1.0)
+        if not (sample.exact[ended].all() and (sample.lower[running] == last).all()):
+            return {}
+        found[each] = int(sample.count[ended].sum())
+    return found
+
+
 class RegressionSimulator:
     """A sample with more than MOST_EVENTS is thinned, keeping its mix of rows."""
 
@@ -76,6 +90,8 @@ class RegressionSimulator:
         source, end, count = _follow_up(sample, level, rng)
         if pooled.one_look:
             end = np.where(sample.right, sample.lower, sample.upper)[source]
+        self.stops = {} if tested is None else _failures_to_stop_at(regression, tested.number)
+        end = np.where(np.isin(level[source], list(self.stops)), np.inf, end)
         self.plans = Plans(
             sample.entry[source], end, count.astype(np.int64), self.x[:, source], level[source]
         )
@@ -112,6 +128,13 @@ class RegressionSimulator:
         for level, scheme in self.schemes.items():
             own = plans.level[plan] == level
             lower[own], upper[own], _ = scheme.recorded(t[own], entry[own], end[own], rng)
+        # Every unit of such a level has been given a life, and all but the first few are now censored.
+        seen, stop = np.ones(len(t), dtype=bool), np.zeros(len(t))
+        for level, wanted in self.stops.items():
+            places = np.flatnonzero(plans.level[plan] == level).reshape(rows, -1)
+            places = np.take_along_axis(places, np.argsort(t[places], axis=1), axis=1)
+            seen[places[:, wanted:]] = False
+            stop[places] = upper[places[:, :wanted]].max(axis=1, keepdims=True)
 
         def events(chosen: Mask, y: Array, ends: Array | None = None) -> Block | None:
             ends = None if ends is None else ends[chosen]
@@ -121,14 +144,20 @@ class RegressionSimulator:
 
         survivors, late = (plans.units - failures).astype(float), plans.entry > 0
         holder, held = np.nonzero((survivors > 0) & np.isfinite(plans.end))
+        times, weights = (
+            np.r_[plans.end[held], stop[~seen]],
+            np.r_[survivors[holder, held], np.ones((~seen).sum())],
+        )
+        holder, held = np.r_[holder, row[~seen]], np.r_[held, plan[~seen]]
+        order = np.argsort(holder, kind="stable")
         entered = Block(
             np.log(plans.entry[None, late]), 1.0 * plans.units[None, late], x=plans.x[None, :, late]
         )
         return Batch(
-            events(lower == upper, upper),
-            ragged_block(holder, rows, plans.end[held], survivors[holder, held], x=plans.x[:, held]),
-            events(lower == 0, upper),
-            events((lower > 0) & (lower < upper), lower, upper),
+            events(seen & (lower == upper), upper),
+            ragged_block(holder[order], rows, times[order], weights[order], x=plans.x[:, held[order]]),
+            events(seen & (lower == 0), upper),
+            events(seen & (lower > 0) & (lower < upper), lower, upper),
             entered if late.any() else None,
         )
 

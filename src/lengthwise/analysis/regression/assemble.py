@@ -24,7 +24,9 @@ def _outside(regression: RegressionResults) -> str:
             f"hold{'s' * (len(relations) == 1)}."
         )
     if any(condition.outside for condition in regression.use):
-        return "No unit had anything like the combination of values marked †, so its figures are extrapolated."
+        return (
+            "No unit had anything like the combination of values marked †, so its figures are extrapolated."
+        )
     return ""
 
 

@@ -159,11 +159,11 @@ def run(sample: Sample, settings: AnalysisSettings) -> RegressionAnalysis:
     answers = [ConditionalAnswer.at_condition(choice, at) for at in use]
     course, span = Risk() if choice.rejected else risk_at_centre(choice), describe.Span.of(best.sample)
     found = effects(answers[0])
-    shaped = _for_the_shape(choice)
+    shaped, simulation = _for_the_shape(choice), (settings.replicates, settings.seed)
     update = {
         "covariates": {
             v.name: results.covariates[v.name].model_copy(
-                update={"effects": found[v.name], "test": checks.covariate_test(best, v)}
+                update={"effects": found[v.name], "test": checks.covariate_test(best, v, *simulation)}
             )
             for v in choice.predictors.variables
         },
@@ -172,7 +172,7 @@ def run(sample: Sample, settings: AnalysisSettings) -> RegressionAnalysis:
             for answer, beyond in zip(answers, outside, strict=True)
         ],
         "reached": reached(choice),
-        "shape_tests": checks.shape_tests(shaped, settings.replicates, settings.seed) if shaped else [],
-        "line_test": checks.line_test(best),
+        "shape_tests": checks.shape_tests(shaped, *simulation) if shaped else [],
+        "line_test": checks.line_test(best, *simulation),
     }
     return RegressionAnalysis(results.model_copy(update=update), drawing.plots(answers), answers)
