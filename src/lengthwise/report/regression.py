@@ -1,5 +1,7 @@
 """The chapter on covariates."""
 
+from dataclasses import replace
+
 from lengthwise.report.document import Block, Cell, DataTable, Formula, Heading, Paragraph
 from lengthwise.report.ranking import Ranking, headline, label
 from lengthwise.report.sections import Drawn, panels, wide, with_intervals
@@ -21,12 +23,19 @@ _TERMS = {
 }
 
 
+def _not_the_headline(block: Block) -> Block:
+    """Page one has the regression's figures, so the pooled ones must not go by that name."""
+    if isinstance(block, DataTable) and block.name == "headline":
+        return replace(block, name="pooled-lives", caption=block.caption.replace("headline", "pooled"))
+    return block
+
+
 def labelled(parts: dict[str, list[Block]], results: Results) -> dict[str, list[Block]]:
     """Chapters that ignore the covariates, marked as such if there are any."""
     if results.regression is None:
         return parts
     return {
-        f"{title}, pooled": [Paragraph(_POOLED, small=True), *blocks]
+        f"{title}, pooled": [Paragraph(_POOLED, small=True), *map(_not_the_headline, blocks)]
         for title, blocks in parts.items()
         if blocks
     }
