@@ -54,6 +54,16 @@ TWO_PEAKS = np.r_[ideal(stats.norm(10), 25), ideal(stats.norm(50, 3), 20)]
 CELLS = np.floor(WEIBULL / 40) * 40
 KNOWN = {"known": {"shape": 2.5}, "parent": {"shape": 2.5, "scale": 100}}
 
+ASKED = {
+    "horizon": 20,
+    "requirement": {"time": 30, "reliability": 0.8},
+    "costs": {"planned": 1, "failure": 5},
+    "lives": [1],
+    "unit": "hours",
+}
+ENTRY = BIASED * (np.arange(60) * 0.618034 % 1 + 0.01).clip(max=0.99)
+SURGES = np.minimum(WEIBULL, np.roll(ideal(stats.weibull_min(0.6, scale=400), 30)[::-1], 7))
+
 CASES = {
     "plain": (Sample.of(WEIBULL), {"title": "Pump seals", "unit": "hours", "models": None, **KNOWN}),
     "rejected": (Sample.of(TWO_PEAKS), {}),
@@ -70,6 +80,11 @@ CASES = {
     "huge": (Sample.of(ideal(stats.weibull_min(500, scale=1e12), 20)), {"times": (1, 1e12, 1e14)}),
     "length-biased": (Sample.of(BIASED), {"sampling": "length-biased", "unit": "m"}),
     "prevalent": (watched_until(BIASED, 22.0), {"sampling": "prevalent-cohort"}),
+    "steady": (Sample(BIASED, entry=ENTRY), {"sampling": "prevalent-cohort"}),
+    "drifting": (Sample(BIASED, entry=ENTRY / 3), {"sampling": "prevalent-cohort"}),
+    "undeclared": (Sample(BIASED, entry=ENTRY), {}),
+    "decisions": (watched_until(WEIBULL, 110.0), ASKED),
+    "modes": (watched_until(SURGES, 120.0, mode=np.where(SURGES < WEIBULL, "=surge", "<b>wear</b>")), ASKED),
     "no-population": (
         watched_until(np.r_[TWO_PEAKS, [99.0] * 40], 60.0),
         {"sampling": "length-biased", "models": ("weibull",)},

@@ -2,11 +2,13 @@
 
 import json
 import os
+import re
 import select
 import shutil
 import subprocess
 
 import pytest
+from scipy import stats
 
 from lengthwise.report import errors, index
 from lengthwise.report.index import IndexEntry
@@ -149,3 +151,53 @@ def test_on_a_phone_every_life_in_the_index_is_in_view_and_labelled(browser, pag
     assert (
         browser.run("[...document.querySelectorAll('#sortable tr')].filter(r => r.offsetHeight).length") == 1
     )
+
+
+def looked_up(browser):
+    """The age in the field, and the estimate and limits beside it."""
+    age, text = browser.run("['input', 'output'].map(t => document.querySelector(`.lookup ${t}`).value)")
+    return float(age), [float(x) for x in re.findall(r"\d\.\d+", text)]
+
+
+def true_reliability(results, age):
+    """By scipy, from the stored Weibull parameters."""
+    shape, scale = (p.estimate for p in results.models["weibull"].parameters.values())
+    return stats.weibull_min(shape, scale=scale).sf(age)
+
+
+def test_typing_an_age_gives_the_reports_own_reliability_and_keys_step_through_others(browser, report):
+    plain = report("decisions")
+    browser.open(plain.folder / "report.html", 1280)
+    stated = plain.results.headline.reliability[2]
+    browser.run("document.querySelector('.lookup input').focus()")
+    browser.call("Input.insertText", text=f"{stated.time:g}")
+    assert looked_up(browser)[1] == pytest.approx([stated.estimate, stated.lower, stated.upper], abs=0.005)
+    browser.call("Input.dispatchKeyEvent", type="keyDown", key="ArrowUp")
+    age, (estimate, lower, upper) = looked_up(browser)
+    assert age > stated.time and lower < estimate < upper
+    assert estimate == pytest.approx(true_reliability(plain.results, age), abs=0.005)
+    browser.call("Input.insertText", text="000")
+    assert browser.run("document.querySelector('.lookup output').value").startswith("Not stored")
+    assert browser.seen(*COMPLAINTS) == []
+
+
+@pytest.mark.parametrize("width", [PHONE, 1280])
+def test_pointing_at_a_tick_of_the_plot_gives_that_age(browser, report, width):
+    plain = report("decisions")
+    svg = (plain.folder / "figures/survival.svg").read_text("utf-8")
+    tick = float(re.search(r'<text [^>]*x="([\d.]+)"[^>]*>60</text>', svg)[1])
+    share = tick / float(re.search(r'viewBox="0 0 (\S+)', svg)[1])
+    browser.open(plain.folder / "report.html", width)
+    left, top, across = browser.run(
+        """(image => { image.scrollIntoView({block: 'center', behavior: 'instant'});
+            const box = image.getBoundingClientRect(); return [box.left, box.top, box.width];
+        })(document.querySelector('.pointed img'))"""
+    )
+    point = {"x": left + share * across, "y": top + 80}
+    if width == PHONE:
+        browser.call("Input.dispatchTouchEvent", type="touchStart", touchPoints=[point])
+        browser.call("Input.dispatchTouchEvent", type="touchEnd", touchPoints=[])
+    else:
+        browser.call("Input.dispatchMouseEvent", type="mouseMoved", **point)
+    age, (estimate, _, _) = looked_up(browser)
+    assert (age, estimate) == (60, pytest.approx(true_reliability(plain.results, 60), abs=0.005))

@@ -1,0 +1,110 @@
+"""Requirements, other B-lives and replacement ages."""
+
+import numpy as np
+import pytest
+from scipy import integrate, optimize, stats
+
+import lengthwise
+from lengthwise import Sample
+from lengthwise.analysis.decisions.stage import decide
+from lengthwise.analysis.library import chosen
+from lengthwise.decisions.replacement import best_policy
+from lengthwise.settings import AnalysisSettings
+
+COSTS = {"planned": 1, "failure": 5}
+
+
+def ideal(shape, n):
+    return Sample.of(stats.weibull_min(shape, scale=1000).ppf((np.arange(n) + 0.5) / n))
+
+
+def decided(sample, **given):
+    settings = AnalysisSettings(**{"models": ("weibull",), "replicates": 39} | given)
+    return decide(sample, chosen(sample, settings), {}).overall
+
+
+def test_a_requirement_is_judged_by_one_sided_limits():
+    sample = ideal(2.5, 40)
+    limits = lengthwise.fit(sample, confidence=0.9).reliability(400)  # each limit is one-sided at 95%
+    wanted = [limits.lower - 1e-3, limits.lower + 1e-3, limits.upper - 1e-3, limits.upper + 1e-3]
+    found = [decided(sample, requirement={"time": 400, "reliability": r}).requirement for r in wanted]
+    assert [each.verdict for each in found] == ["shown", "not-shown", "not-shown", "refuted"]
+    assert found[0].lower == pytest.approx(limits.lower)
+
+
+@pytest.mark.parametrize(("units", "verdict"), [(28, "not-shown"), (29, "shown")])
+def test_with_no_failures_and_no_shape_it_is_the_success_run(units, verdict):
+    """0.9^29 is the first power below 0.05. Units that left earlier do not count."""
+    sample = Sample([10, 1000], [np.inf] * 2, [500, units])
+    found = decided(sample, requirement={"time": 1000, "reliability": 0.9}).requirement
+    assert (found.verdict, found.lower) == (verdict, pytest.approx(0.05 ** (1 / units)))
+
+
+def test_with_one_failure_it_is_clopper_and_pearsons():
+    sample = Sample([300, 1000], [300, np.inf], [1, 49])
+    found = decided(sample, requirement={"time": 1000, "reliability": 0.9}).requirement
+    assert found.lower == pytest.approx(stats.binomtest(49, 50, alternative="greater").proportion_ci().low)
+
+
+def test_units_that_entered_late_show_nothing_of_the_ages_before():
+    sample = Sample([1000], [np.inf], [500], entry=[900])
+    found = decided(sample, requirement={"time": 1000, "reliability": 0.9}).requirement
+    assert (found.verdict, found.lower) == ("not-shown", 0)
+
+
+def test_with_no_failures_a_known_shape_bounds_the_scale():
+    ages, counts = np.array([200.0, 700.0]), np.array([50, 20])
+    asked = {"known": {"shape": 2}, "requirement": {"time": 800, "reliability": 0.8}}
+    found = decided(Sample(ages, [np.inf] * 2, counts), **asked)
+    law = stats.weibull_min(2, scale=found.shape_bounds[0].scale)
+    assert np.prod(law.sf(ages) ** counts) == pytest.approx(0.05)  # the chance of seeing no failure
+    assert (found.requirement.verdict, found.requirement.lower) == ("shown", pytest.approx(law.sf(800)))
+    assert (found.requirement.model_free_lower, found.requirement.extrapolated) == (0, True)
+
+
+def test_other_lives_are_the_headlines_quantiles():
+    sample = ideal(2.5, 40)
+    own = lengthwise.fit(sample).quantile(0.05)
+    b1, b5 = decided(sample, lives=[5, 1]).lives
+    assert (b1.percent, b5.estimate, b5.lower) == pytest.approx((1, own.estimate, own.lower))
+
+
+@pytest.mark.parametrize(
+    ("model", "shape", "law"),
+    [
+        ("weibull", 2.5, stats.weibull_min(2.5, scale=1000)),
+        ("lognormal", 0.4, stats.lognorm(0.4, scale=1000)),
+    ],
+)
+def test_the_best_age_is_where_scipy_finds_the_least_cost(model, shape, law):
+    least = optimize.minimize_scalar(
+        lambda u: (1 + 4 * law.cdf(u)) / integrate.quad(law.sf, 0, u)[0], bounds=(100, 1500), method="bounded"
+    )
+    policy = best_policy(lengthwise.distribution(model, shape=shape, scale=1000), 1, 5)
+    assert policy == pytest.approx((least.x, least.fun, 5 / law.mean()), rel=1e-6)
+
+
+def test_in_a_large_sample_the_ages_interval_is_the_delta_methods():
+    sample = ideal(2.5, 400)
+
+    def age(shape, scale):
+        def slope(u):  # the cost is least where h(u) times the integral of R, less F(u), is 1 / (5 - 1)
+            served = scale * stats.gamma.cdf((u / scale) ** shape, 1 / shape) * stats.weibull_min.mean(shape)
+            return shape / u * (u / scale) ** shape * served + np.expm1(-((u / scale) ** shape)) - 0.25
+
+        return optimize.brentq(slope, 1, 5000)
+
+    fitted, found = lengthwise.fit(sample), decided(sample, costs=COSTS).replacement
+    at = np.array(list(fitted.parameters.values()))
+    slope = optimize.approx_fprime(at, lambda p: np.log(age(*p)), 1e-5 * at)
+    wald = age(*at) * np.exp(np.array([-1.96, 1.96]) * np.sqrt(slope @ fitted.covariance() @ slope))
+    assert found.age.estimate == pytest.approx(age(*at))
+    assert [found.age.lower, found.age.upper] == pytest.approx(wald, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("shape", "n", "verdict"), [(1.05, 5000, "no-saving"), (0.6, 60, "no-saving"), (1.5, 8, "wear-not-shown")]
+)
+def test_no_age_is_advised_without_a_saving_or_without_wear(shape, n, verdict):
+    found = decided(ideal(shape, n), costs=COSTS).replacement
+    assert (found.verdict, found.age, found.saving) == (verdict, None, 0)
