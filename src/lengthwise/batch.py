@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, reduce
 from typing import Any
 
 import numpy as np
@@ -52,6 +52,20 @@ class Block:
     def total(self, terms: Array) -> Array:
         """The weighted sum for each sample. No BLAS, whose rounding depends on its threads."""
         return terms.sum(axis=-1) if self.weight is None else np.einsum("...i,...i->...", terms, self.weight)
+
+    def _among_real(self, y: Array, padding: float) -> Array:
+        return y if self.weight is None else np.where(self.weight > 0, y, padding)
+
+    @cached_property
+    def largest(self) -> Array:
+        """Each sample's largest y."""
+        return self._among_real(self.y, -np.inf).max(axis=1)
+
+    def extreme(self, largest: bool, ends: bool) -> Array:
+        y = self.end if ends and self.end is not None else self.y
+        if not largest:
+            return self._among_real(y, np.inf).min(axis=1)
+        return self.largest if y is self.y else self._among_real(y, -np.inf).max(axis=1)
 
     @property
     def units(self) -> Array:
@@ -158,15 +172,10 @@ class Batch:
 
     def extreme(self, kinds: tuple[str, ...], largest: bool, ends: bool = False) -> Array:
         """The largest or smallest log time among some kinds; `ends` takes the intervals' upper ends."""
-        sign = 1 if largest else -1
-        found = np.full(1, -np.inf)
-        for kind, block in self.blocks.items():
-            if kind in kinds:
-                y = block.end if ends and block.end is not None else block.y
-                if block.weight is not None:
-                    y = np.where(block.weight > 0, y, -sign * np.inf)
-                found = np.maximum(found, y.max(axis=1) if largest else -y.min(axis=1))
-        return sign * found
+        found = [block.extreme(largest, ends) for kind, block in self.blocks.items() if kind in kinds]
+        if not found:
+            return np.full(1, -np.inf if largest else np.inf)
+        return reduce(np.maximum if largest else np.minimum, found)
 
     def compressed(self, bins: int = 500) -> "Batch":
         """A large single sample with each narrow bin of log time replaced by its mean.

@@ -6,6 +6,8 @@ log b + k log k - k - log Gamma(k) - k M(b) - mean log t. For the Weibull this h
 right-censoring too.
 """
 
+from functools import reduce
+
 import numpy as np
 from scipy import special
 
@@ -26,19 +28,18 @@ def applies(family: Family, data: Batch) -> bool:
 
 def _sums(blocks: list[Block], b: Array) -> Array:
     """The sums of z^j exp(b z) for j = 0, 1, 2, in slices that stay in the processor's cache."""
-    sums = np.zeros((3, len(b)))
+    parts = []
     for block in blocks:
         for i in range(0, block.y.shape[1], _SLICE):
             z = block.y[:, i : i + _SLICE]
-            e = b[:, None] * z
+            e = b[..., None] * z
             np.exp(e, out=e)
             if block.weight is not None:
                 e *= block.weight[:, i : i + _SLICE]
-            sums[0] += np.einsum("ri->r", e)
+            total = np.einsum("ri->r", e)
             e *= z
-            sums[1] += np.einsum("ri->r", e)
-            sums[2] += np.einsum("ri,ri->r", e, z)
-    return sums
+            parts.append(np.array([total, np.einsum("ri->r", e), np.einsum("ri,ri->r", e, z)]))
+    return reduce(np.add, parts).reshape(3, *b.shape)
 
 
 def solve(family: Family, data: Batch, tolerance: float = 1e-6) -> tuple[Array, Array]:
@@ -68,6 +69,8 @@ def solve(family: Family, data: Batch, tolerance: float = 1e-6) -> tuple[Array, 
     else:
         b = 1.3 / top
 
+    if len(b) == 1:  # arithmetic on scalars is several times as fast as on arrays of one
+        b, top, centre, events = b[0], top[0], centre[0], events[0]
     for _ in range(100):
         s0, s1, s2 = _sums(blocks, b)
         mean = s1 / s0
@@ -83,7 +86,7 @@ def solve(family: Family, data: Batch, tolerance: float = 1e-6) -> tuple[Array, 
             step = -np.log(np.maximum(b * m1, 1e-3)) / (1 + b * m2 / np.maximum(m1, 1e-3 / b))
         change = (b - floor) * np.expm1(np.maximum(np.minimum(step, 0.7), -0.7))
         b = b + change
-        if not (np.abs(step) > tolerance).any():
+        if not np.count_nonzero(abs(step) > tolerance):
             break
     m0 = m0 + change * (m1 + change * m2 / 2)
     if kappa:
@@ -91,7 +94,7 @@ def solve(family: Family, data: Batch, tolerance: float = 1e-6) -> tuple[Array, 
         value = 0.5 * np.log(k / (2 * np.pi)) - stirling_error(1 / k) - k * m0
     else:
         value = -1 - m0
-    theta = np.empty((len(b), 2))
+    theta = np.empty((b.size, 2))
     theta[:, 0] = centre + sign * m0 / b
     theta[:, 1] = family.axes[0].coordinate(b)
-    return theta, np.where(np.abs(step) <= 1e-3, events * (value + np.log(b) - centre), np.nan)
+    return theta, np.where(np.abs(step) <= 1e-3, events * (value + np.log(b) - centre), np.nan).reshape(-1)
