@@ -105,8 +105,19 @@ class Answer:
             self.sample, confidence=given.confidence, sampling=given.sampling, seed=given.seed
         )
 
+    @cached_property
+    def _prepared(self) -> dict[Target, Interval]:
+        return {}
+
+    def prepare(self, times: Sequence[float]) -> None:
+        """Find the lives and the reliability at the times wanted later: one search costs less than two."""
+        targets = [*describe.LIVES, *map(reliability_target, times)]
+        self._prepared.update(zip(targets, self.intervals(targets), strict=True))
+
     def intervals(self, targets: Sequence[Target], confidence: float | None = None) -> list[Interval]:
         """The chosen model's estimates, with limits that span every contender's. There must be a model."""
+        if confidence is None and all(target in self._prepared for target in targets):
+            return [self._prepared[target] for target in targets]
         levels = (level(confidence or self.settings.confidence, behind) for behind in handicaps(self.fits))
         each = [
             (fit if wanted == fit.confidence else replace(fit, confidence=wanted)).intervals(targets)
