@@ -8,7 +8,10 @@ from pathlib import Path
 import pytest
 
 import lengthwise
+from lengthwise.analysis import fits, goodness
 from lengthwise.models import FAMILIES
+from lengthwise.reading import read_in_project
+from lengthwise.report.decisions.words import bound
 from lengthwise.report.words import cells
 
 ROOT = Path(__file__).parents[1]
@@ -36,6 +39,56 @@ def test_the_worked_examples_quote_the_present_headline(name, sampling):
     answer = lengthwise.headline(lengthwise.read(ROOT / f"docs/examples/{name}.csv"), sampling, replicates=99)
     lives = " | ".join(cells.in_words(life) for _, life in answer.record([]).life)
     assert f"{FAMILIES[answer.model].label} | {lives} |" in (ROOT / "docs/examples.md").read_text("utf-8")
+
+
+def example(name):
+    """What the goodness stage makes of a worked example's file and sidecar."""
+    reading, settings = read_in_project(ROOT / f"docs/examples/{name}.csv")
+    settings = settings.model_copy(update={"replicates": 39})
+    return goodness.run(reading.sample, settings, fits.run(reading.sample, settings))
+
+
+def life_rows(lives):
+    return [f"| {name} | {cells.in_words(x.b10)} | {cells.in_words(x.median)} |" for name, x in lives.items()]
+
+
+def cohort_rows():
+    found = example("cohort")
+    titles = {
+        "stationary": "Steady onsets",
+        "drifting": "Drifting onsets",
+        "conditional": "Given the entry ages",
+    }
+    lives = {title: found.stationarity.lives[basis] for basis, title in titles.items()}
+    return [
+        *life_rows(lives | {"Page one": found.overall.headline.life}),
+        f"(p = {found.stationarity.p:.2f})",
+    ]
+
+
+def mode_rows():
+    modes = example("two-modes").modes
+    without = {f"Without the {label}’s failures": mode.without for label, mode in modes.labels.items()}
+    return life_rows({"Both modes": modes.combined.life} | without)
+
+
+def fleet_rows():
+    found = example("fleet").overall.decisions
+    count, required = found.forecast, found.requirement
+    return [
+        f"| Failures in the next 2,000 hours | {count.expected:.0f} ({count.lower} to {count.upper}) |",
+        f"| {required.verdict.capitalize()}: at least {bound(required, required.lower)} |",
+        f"| Best replacement age, in hours | {cells.in_words(found.replacement.age)} |",
+        f"| B1, in hours | {cells.in_words(found.lives[0])} |",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("page", "rows"), [("cohorts", cohort_rows), ("failure-modes", mode_rows), ("decisions", fleet_rows)]
+)
+def test_the_further_examples_quote_the_present_figures(page, rows):
+    text = (ROOT / f"docs/{page}.md").read_text("utf-8")
+    assert [row for row in rows() if row not in text] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -133,8 +133,10 @@ def test_coarse_times_with_censoring_among_them_warn_that_the_tests_are_lenient(
     rng = np.random.default_rng(0)
     lives, ends = 40 * rng.weibull(2, 150), rng.uniform(10, 90, 150)
 
-    def warned(ends, step):
+    def warned(ends, step, n=50):
         times = np.maximum(np.round(np.minimum(lives, ends) / step), 1) * step
-        return "lenient-tests" in kinds(run(Sample.right_censored(times, lives <= ends), models=("weibull",)))
+        sample = Sample.right_censored(times[:n], (lives <= ends)[:n])
+        return "lenient-tests" in kinds(run(sample, models=("weibull",)))
 
     assert (warned(ends, 10), warned(ends, 0.001), warned(50, 10)) == (True, False, False)
+    assert not warned(ends, 10, n=150)

@@ -24,6 +24,9 @@ from lengthwise.sample import Array, Mask, Sample
 from lengthwise.sampling import COHORT, design_named
 from lengthwise.settings.analysis import AnalysisSettings
 
+LENIENT_BELOW = 50
+"""Events. With more, the tests of fit keep their level on rounded and censored data."""
+
 
 def _rounded(times: Array, fewest_digits: int, down: bool = False) -> list[float]:
     """With as few significant digits as keep four of the times apart."""
@@ -226,12 +229,12 @@ class _Part:
                     f"too, put 'rounding: {rounding.step:.6g}' in the sidecar."
                 )
                 cautions.append(Caution(kind="rounding", message=message))
-        if rounding and rounding.heavy:
+        if rounding and rounding.heavy and self.sample.events < LENIENT_BELOW:
             censored = self.sample.lower[self.sample.right]
             if ((censored > 0) & (censored < self.sample.lower[self.sample.exact].max())).any():
                 message = (
-                    "With coarse times and censoring among them, the tests of fit are lenient: they reject "
-                    "less often than their level says. Judge the fit by the plot too."
+                    "With few events, coarse times and censoring among them, the tests of fit are lenient: "
+                    "they reject less often than their level says. Judge the fit by the plot too."
                 )
                 cautions.append(Caution(kind="lenient-tests", message=message))
         if (first := self.curve.start) > 0:
