@@ -89,13 +89,16 @@ class Estimator(Protocol):
     def intervals(self, targets: Sequence[Target]) -> list[Interval]: ...
 
 
-def band(fitted: Estimator) -> Band:
-    """Reliability over the observed ages, dense enough for a plain or a logarithmic axis."""
-    sample = fitted.sample
+def band_times(sample: Sample) -> Array:
+    """Over the observed ages, dense enough for a plain or a logarithmic axis."""
     span, times = Span.of(sample), np.where(sample.right, sample.lower, sample.upper)
     middle = np.quantile(times, np.linspace(0.04, 0.96, 12), weights=sample.count, method="inverted_cdf")
     times = np.r_[np.linspace(0, 1.15 * span.last, 24)[1:], np.geomspace(span.first / 2, span.last, 12)[:-1]]
-    times = np.unique(np.r_[times, middle[middle > 0]])
+    return np.unique(np.r_[times, middle[middle > 0]])
+
+
+def band(fitted: Estimator) -> Band:
+    times = band_times(fitted.sample)
     found = fitted.intervals([reliability_target(t) for t in times])
     return Band(
         time=times.tolist(),

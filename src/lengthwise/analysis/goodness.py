@@ -93,6 +93,8 @@ def run(
     regressed = regression.run(sample, led) if sample.covariates else None
     uses: Uses = list(zip(regressed.answers, regressed.results.use, strict=False)) if regressed else []
     decided = decide(sample, answer, {label: chosen[2] for label, chosen in groups.items()}, uses, tables)
+    if answer is as_recorded and answer.model:
+        answer.prepare([*fits.times, *drawing.band_times(answer.sample)])
     return GoodnessStage(
         overall=stored(models, parents, answer, decided.overall),
         groups={label: stored(*chosen, decided.groups[label]) for label, chosen in groups.items()},
