@@ -55,11 +55,11 @@ def document(results: Results, drawn: Drawn) -> Document:
         "The data": data.data(results),
         "Entry ages": onsets.chapter(results, drawn),
         "Covariates": regression.chapter(results, drawn),
-        **regression.labelled(fits, results),
+        **({} if results.regression else fits),
     }
     appendix = {
-        **regression.labelled(detail, results),
-        "Methods and references": methods.methods(plain),
+        **regression.labelled(fits | detail if results.regression else detail, results),
+        "Methods and references": methods.methods(results),
         "Provenance": data.provenance(results),
     }
     version = results.provenance.version if results.provenance else __version__

@@ -1,7 +1,7 @@
 """The methods that this report used, with their formulas, and the references."""
 
 from lengthwise.models import FAMILIES
-from lengthwise.report import extensions
+from lengthwise.report import extensions, regression
 from lengthwise.report.document import Block, Bullets, Facts, Formula, Heading, Math, Paragraph
 from lengthwise.report.ranking import label
 from lengthwise.report.sections.bayes import runs, sampled
@@ -219,6 +219,7 @@ def methods(results: Results) -> list[Block]:
         _headline,
         extensions.method,
         _goodness,
+        regression.method,
         _bias,
         _onsets,
         _nonparametric,
