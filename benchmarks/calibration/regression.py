@@ -43,26 +43,31 @@ class Studies:
 
     @classmethod
     def draw(cls, model: str, design: str, events: int, samples: int, rng: np.random.Generator) -> "Studies":
+        layout = design.split(",")[0]
         sampling = next((name for name in DESIGNS if design.startswith(name)), "unknown")
         plain = DESIGNS[sampling].likelihood(Sample([1.0]), FAMILIES[model])[1]
         failing = 1 if design == "length-biased" else 0.1 if "stopped" in design else 2 / 3
-        n = 2 * events if design == "failure-censored" else round(events / failing)
-        slopes = np.array((-0.8,) if design in STRESSES else FIVE if "five terms" in design else FIVE[:2])
+        n = 2 * events if layout == "failure-censored" else round(events / failing)
+        slopes = np.array((-0.8,) if layout in STRESSES else FIVE if "five terms" in design else FIVE[:2])
         x = rng.normal(1, 1, (samples, len(slopes), n))
         x[:, 1:2] = np.arange(n) % 2
-        if design in STRESSES:
+        if layout in STRESSES:
             x[:] = 2 + np.arange(n) % 4
         theta = plain.coordinates(TRUTH[model])
         law, stretch = plain.law(theta), np.exp(np.einsum("j,rji->ri", slopes, x))
         entry = rng.random(stretch.shape) * law.median() * (design == "late entry")
         lives = law.isf(law.sf(entry / stretch) * rng.random(stretch.shape)) * stretch
         start = lives * rng.random(lives.shape) if sampling == "prevalent-cohort" else entry
-        watched = 1.0 if design == "accelerated" or "stopped" in design else rng.exponential(size=lives.shape)
+        watched = 1.0 if layout == "accelerated" or "stopped" in design else rng.exponential(size=lives.shape)
         ends = start + watched * (np.inf if failing == 1 else np.quantile((lives - start) / watched, failing))
-        if design == "failure-censored":
+        if layout == "failure-censored":
             ends = np.tile(np.sort(lives.reshape(samples, -1, 4), axis=1)[:, events // 4 - 1], n // 4)
         family = with_slopes(plain, [f"x{j}" for j in range(len(slopes))], np.ones(len(slopes)))
-        return cls(family, np.r_[theta, slopes], sampling, x, entry, np.minimum(lives, ends), lives <= ends)
+        times = np.minimum(lives, ends)
+        if "rounded" in design:
+            step = np.median(times) / 8
+            times = step * np.maximum(np.round(times / step), 1)
+        return cls(family, np.r_[theta, slopes], sampling, x, entry, times, lives <= ends)
 
     @property
     def batch(self) -> Batch:
@@ -170,6 +175,7 @@ TABLES = [
         [
             *product(["weibull"], [*STRESSES, "five terms", "length-biased"], [20]),
             ("lognormal", "late entry", 20),
+            ("weibull", "accelerated, rounded", 40),
         ],
         [Column(test, 2.5, 7) for test in ("fit", "no effect", "one shape", "relation")],
         600,

@@ -65,6 +65,8 @@ def test_tests_stopped_at_a_failure_are_replicated_so():
     drawn = RegressionSimulator(fitted.unrounded, 0).draw(20, np.random.default_rng(0))
     assert set(drawn.events) == set(drawn.units("right")) == {24}
     assert len(np.unique(drawn.right.y[:, 0])) > 3
+    widths = np.exp(drawn.interval.end) - np.exp(drawn.interval.y)
+    assert widths.max() == pytest.approx(1)  # and are recorded to the hour, not inspected
 
 
 def test_a_rounded_failure_does_not_outlast_the_survivors_that_it_stopped():

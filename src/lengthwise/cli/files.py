@@ -42,13 +42,16 @@ def fit(file: Path, as_json: bool) -> None:
     name = printable(file.name)
     try:
         reading, settings = read_in_project(file)
+        try:
+            regression = untested(reading.sample, settings) if reading.sample.covariates else None
+        except InputError as error:  # a condition of use that does not suit the data
+            raise InputError(f"{name}: {error}") from None
     except InputError as error:
         if as_json:
             print(json.dumps(error_results(file, error), indent=1))
         raise
     data = reading.record(name).data(Counts.of_sample(reading.sample))
     models = fits.models(reading.sample, settings)
-    regression = untested(reading.sample, settings) if reading.sample.covariates else None
     if as_json:
         times = fits.report_times(reading.sample.collapsed(), settings)
         modes = analyse_modes(reading.sample, settings, times).record

@@ -48,6 +48,14 @@ def _follow_up(sample: Sample, level: Array, rng: np.random.Generator) -> tuple[
     return np.r_[failed, alive], np.r_[ends, last[alive]], np.r_[np.ones(len(failed)), sample.count[alive]]
 
 
+def _rounding(sample: Sample, widened: bool) -> rounding.Rounding | None:
+    """Coarse times that still count as exact in the data must do so in the replicates."""
+    found = rounding.detect(sample)
+    if found and found.marks is not None and sample.events < 3 * len(found.marks):
+        return None  # so few ties do not show the only times that could be recorded
+    return found and replace(found, heavy=widened)
+
+
 def _failures_to_stop_at(regression: Regression, level: Array) -> dict[int, int]:
     """By level, if each test that left units running was stopped at a failure (type II censoring)."""
     sample, found = regression.sample, {}
@@ -79,14 +87,14 @@ class RegressionSimulator:
 
         tested = tested_conditions(regression.predictors)
         level = np.zeros(len(rows), dtype=np.intp) if tested is None else tested.number[rows]
-        # Coarse times that still count as exact in the data must do so in the replicates.
-        found = rounding.detect(whole)
-        if found and found.marks is not None and whole.events < 3 * len(found.marks):
-            found = None  # so few ties do not show the only times that could be recorded
-        pooled = Scheme.of(sample.collapsed(), found and replace(found, heavy=False), MOST_EVENTS, rng)
+        # Rounding and inspections are read from the times as written, in which the two cannot be confused.
+        given = regression.sample
+        written = Sample(given.lower[rows], given.upper[rows], count, whole.entry[rows])
+        found = _rounding(given, widened=bool((given.exact & ~whole.exact).any()))
+        pooled = Scheme.of(written.collapsed(), found, MOST_EVENTS, rng)
         self.schemes = dict.fromkeys(np.unique(level).tolist(), pooled)
-        for each in np.unique(level[sample.interval]).tolist() if tested else ():
-            self.schemes[each] = Scheme.of(sample.take(level == each).collapsed(), None, MOST_EVENTS, rng)
+        for each in np.unique(level[written.interval]).tolist() if tested else ():
+            self.schemes[each] = Scheme.of(written.take(level == each).collapsed(), found, MOST_EVENTS, rng)
         source, end, count = _follow_up(sample, level, rng)
         if pooled.one_look:
             end = np.where(sample.right, sample.lower, sample.upper)[source]
@@ -128,6 +136,8 @@ class RegressionSimulator:
         for level, scheme in self.schemes.items():
             own = plans.level[plan] == level
             lower[own], upper[own], _ = scheme.recorded(t[own], entry[own], end[own], rng)
+            if scheme.grid and scheme.grid.below < 1:  # as in the data, no rounded time outlasts its test
+                upper[own] = np.minimum(upper[own], plans.end[plans.level == level].max())
         # Every unit of such a level has been given a life, and all but the first few are now censored.
         seen, stop = np.ones(len(t), dtype=bool), np.zeros(len(t))
         for level, wanted in self.stops.items():

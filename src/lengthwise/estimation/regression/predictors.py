@@ -48,7 +48,10 @@ class Predictors:
     def _checked(cls, sample: Sample, covariates: dict[str, Covariate]) -> "Predictors":
         used = np.logical_and.reduce([present(covariate) for covariate in covariates.values()])
         if not used.any():
-            raise NoEstimateError("No row has a value for every covariate. Leave out those that are empty.")
+            emptiest = min(covariates, key=lambda name: present(covariates[name]).sum())
+            raise NoEstimateError(
+                f"No row has a value for every covariate, and “{emptiest}” has the fewest. Leave it out."
+            )
         rows = slice(None) if used.all() else used
         sample = sample if used.all() else sample.take(used)
         variables = [Variable(name, c.kind, c.values[rows], sample.count) for name, c in covariates.items()]

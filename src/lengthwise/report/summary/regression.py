@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from lengthwise.estimation.regression.predictors import GROUP
 from lengthwise.models.weibull import WEIBULL
 from lengthwise.report.document import (
     Block,
@@ -81,7 +82,7 @@ def lives_table(results: Results, name: str, lives: list[str], most: int | None 
     varying = [
         key for key in first if len(answers) == 1 or any((a.at or {})[key] != first[key] for a in answers)
     ]
-    if regression.typical and len(varying) == 1 and not isinstance(first[varying[0]], str):
+    if len(varying) == 1 and (regression.typical or varying == [GROUP]):
         answers.sort(key=lambda answer: (answer.at or {})[varying[0]])
     for answer in answers:
         at = answer.at or {}

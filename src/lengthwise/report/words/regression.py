@@ -120,6 +120,8 @@ def relation_caption(results: Results, name: str) -> str:
     )
     if results.data.events < results.data.n:
         text += " Open triangles are units still running."
+    if results.data.interval_censored or results.data.left_censored:
+        text += " An interval’s units stand as one point at its middle."
     if len(results.regression.covariates) > 1:
         text += " Each time is adjusted to the first condition’s other covariates."
     if results.population:
