@@ -101,3 +101,9 @@ def test_numbered_treatments_are_offered_as_a_factor(files):
 
 def test_a_column_headed_none_is_named_by_its_position(files):
     assert files.settled(table("hours,none", "{},1", "{},0"))[0] == LIVES
+
+
+def test_the_preview_of_a_refused_file_shows_the_columns_of_its_choices(files):
+    header, row = "".join(f"x{i}," for i in range(12)) + "time,cens", "a," * 12 + "{}"
+    shown = files.error(table(header, row + ",1", row + ",0")).preview.columns
+    assert [column.header for column in shown[-2:]] == ["time", "cens"]

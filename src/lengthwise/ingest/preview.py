@@ -1,5 +1,7 @@
 """The first rows of a table, with the part that each column plays."""
 
+from collections.abc import Sequence
+
 from lengthwise.ingest.refusal import shortened
 from lengthwise.ingest.table import Roles, Table
 from lengthwise.results.data import Preview, PreviewColumn
@@ -7,12 +9,14 @@ from lengthwise.results.data import Preview, PreviewColumn
 _ROWS, _COLUMNS, _WIDTH = 5, 8, 20
 
 
-def preview(table: Table, roles: Roles) -> Preview:
-    """Every column that has a part, and as many of the others as there is room for."""
+def preview(table: Table, roles: Roles, wanted: Sequence[str | int] = ()) -> Preview:
+    """Every column that has a part, and as many others as there is room for, the `wanted` ones first."""
     every_cell = any(column.positions is not None for column in roles.values())
     columns = table.columns
     used = [column for column in columns if column in roles.values()]
     others = [column for column in columns[:200] if column not in used and (column.name or column.sample)]
+    order = {str(reference): place for place, reference in reversed(list(enumerate(wanted)))}
+    others.sort(key=lambda column: order.get(str(table.reference(column)), len(wanted)))
     shown = sorted(used + others[: max(_COLUMNS - len(used), 0)], key=lambda column: column.position)
     return Preview(
         rows=table.body.rows[:_ROWS].tolist(),

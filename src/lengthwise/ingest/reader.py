@@ -118,7 +118,9 @@ class Reader:
             "".join(f"{printable(line)}\n" for line in commented),
             list(map(self._choice, found)),
             self.sha256 or None,
-            preview(table, {}) if table else None,
+            preview(table, {}, [c for each in found for c in each.keys.get("columns", {}).values()])
+            if table
+            else None,
         )
 
     def _doubts(self, result: Attempt) -> tuple[list[str], list[Candidate]]:

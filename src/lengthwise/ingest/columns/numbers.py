@@ -28,10 +28,19 @@ class Numbers:
 def read_numbers(column: Column, table: Table, decimal: str | None, notes: list[str]) -> Numbers:
     if (key := ("numbers", decimal)) not in column.cache:
         own: list[str] = []
-        column.cache[key] = _read(column, decimal or _decimal_mark(column, table, own)), own
+        quick = None if decimal else _with_points(column)
+        column.cache[key] = quick or _read(column, decimal or _decimal_mark(column, table, own)), own
     numbers, own = column.cache[key]
     notes += own
     return numbers
+
+
+def _with_points(column: Column) -> Numbers | None:
+    """Bare numbers, of which some prove a decimal point. This spares a large file two searches."""
+    if column.typed.any() or "point" not in map(_evidence, column.sample):
+        return None
+    values, unmarked = _plain(column, "point"), np.zeros(len(column.cells), bool)
+    return None if values is None else Numbers(values, unmarked, unmarked)
 
 
 def _read(column: Column, decimal: str) -> Numbers:

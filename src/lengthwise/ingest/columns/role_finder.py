@@ -85,8 +85,9 @@ class RoleFinder:
                 numeric = [c for c in self.free() if c.numeric]
                 options = candidates.times(self.table, numeric)
                 rivals = dict.fromkeys(columns + [c for c in numeric if not c.meanings - TIME_MEANINGS])
-                likeliest = sorted(rivals, key=candidates.time_cost)
-                columns = sorted(likeliest[: len(columns)], key=lambda column: column.position)
+                columns = sorted(rivals, key=candidates.time_cost)[: len(columns)]
+                if len(columns) <= 4:  # Of more, the message has room for the likeliest only.
+                    columns.sort(key=lambda column: column.position)
             elif role == "status":
                 options = self.statuses(columns)
             else:
