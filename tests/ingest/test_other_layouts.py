@@ -107,3 +107,14 @@ def test_the_preview_of_a_refused_file_shows_the_columns_of_its_choices(files):
     header, row = "".join(f"x{i}," for i in range(12)) + "time,cens", "a," * 12 + "{}"
     shown = files.error(table(header, row + ",1", row + ",0")).preview.columns
     assert [column.header for column in shown[-2:]] == ["time", "cens"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "upper,mode\n412,70\n95,139\n1310,\n760,116\n233,104.5\n1820,\n58,81.5\n640,\n905,139\n377,127.5\n",
+        "total,total\ntotal,Kennung\n412,10\n95,10\n1310,20\n760,10\n",
+    ],
+)
+def test_naming_the_columns_gives_the_reading_that_was_tried(files, text):
+    assert files.tried(text, files.error(text).choices)

@@ -105,7 +105,8 @@ _HINTS = {
     "outcome": r"\bmode\b|cause|reason|rank",
     "condition": r"\b(age|temp\w*|volt\w*|stress|load|dose|size|weight kg|stage|grade|level|type|class|model|"
     r"supplier|vendor|operator|machine|line|plant|shift|material|alloy|colou?r|strain|species|genotype|"
-    r"spp?|race|treat|diet|"
+    r"spp?|race|treat|diet|rig|bench|chamber|cavity|mou?ld|lab|make|brand|maker|manufacturer|design|plot|"
+    r"height|width|length|thickness|humidity|pressure|torque|speed|price|"
     r"region|location|position|side|eye|notes?|comments?|remarks?)\b",
 }
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")

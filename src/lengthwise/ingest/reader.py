@@ -96,10 +96,24 @@ class Reader:
         size = self.source.stat().st_size if isinstance(self.source, Path) else 5 * self.source.size
         return 80 if size < 2_000_000 else 24
 
+    def _keeps_header(self, candidate: Candidate, table: Table) -> bool:
+        """Naming a column can move the header to a row above the table that holds the same name."""
+        titles = " ".join(table.above).casefold()
+        names = {str(name).casefold() for name in candidate.keys.get("columns", {}).values()}
+        if not any(name in titles for name in names if not name.isdecimal()):
+            return True
+        self.loaded = None
+        try:
+            sample = attempt(self._table(candidate.keys), candidate.keys, ask=False).sample
+        except Refusal:
+            return False
+        return (sample.n, sample.events) == (candidate.n, candidate.events)
+
     def _error(self, refusal: Refusal, table: Table | None) -> UnreadTable:
         found, fault = (
             search(self._table, self.keys, refusal.options, self._trials()) if refusal.options else ([], None)
         )
+        found = [candidate for candidate in found if not table or self._keeps_header(candidate, table)]
         lines = [" ".join(filter(None, [f"{self.name}: {refusal}.", fault]))]
         commented = []
         if found:

@@ -69,7 +69,8 @@ def times(table: Table, columns: list[Column]) -> list[Option]:
     for last in best[:3]:
         for first in best:
             if (
-                abs(first.position - last.position) <= 2
+                not headers.hints(last.name, "truncation")
+                and abs(first.position - last.position) <= 2
                 and _is_below(first, last)
                 and first not in own_times(table).values()
             ):

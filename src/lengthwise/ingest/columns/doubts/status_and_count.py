@@ -149,7 +149,10 @@ def _count_level(rows: Rows, column: Column, alone: bool) -> Level | None:
     mostly_one = np.mean(values == 1) >= 0.5 and different > 2 and (np.diff(values) < 0).any()
     codes = np.ptp(values) < different and values.max() <= 10 and not mostly_one
     numbering = different == len(values) > 4 and values.max() <= 2 * len(values)
-    fits = alone and in_order and not codes and not numbering
+    # Measurements keep to a narrow band. Counts may too, but only beside a schedule of times.
+    scheduled = (time % 5 == 0).all() or len(np.unique(np.diff(time).round(9))) <= 2
+    measured = values.min() > max(3, 0.3 * values.max()) and not scheduled and "lower" not in rows.roles
+    fits = alone and in_order and not (codes or numbering or measured)
     hinted = alone and headers.hints(column.name, "count") and (small or "w" not in column.name.casefold())
     # Failures come one at a time, and suspensions in batches.
     singly = 2 < event.sum() < len(event) and np.mean(values[event] == 1) > 0.7
