@@ -19,5 +19,5 @@ include: "workflow/rules/index.smk"
 
 rule all:
     input:
-        rules.index.output.page,
+        lw.INDEX,
         lw.last,

@@ -1,13 +1,16 @@
 """Sealing a project, and checking the seal."""
 
+import csv
 import json
 import platform
 import shutil
 import subprocess
 import zipfile
 from datetime import UTC, datetime
+from hashlib import sha256
 from urllib.parse import unquote
 
+import numpy as np
 import pytest
 
 from lengthwise.archive.crate import MEDIA_TYPES
@@ -19,6 +22,13 @@ from lengthwise.pipeline.product import PACKAGE
 from lengthwise.settings import Attribution
 
 DATE = datetime(2024, 1, 1, tzinfo=UTC)
+FLEET = """\
+columns: {mode: mode}
+models: [weibull, threshold-weibull, limited-weibull, weibull-mixture]
+horizon: 300
+requirement: {time: 50, reliability: 0.8}
+costs: {planned: 1, failure: 5}
+"""
 
 
 @pytest.fixture(scope="module")
@@ -173,11 +183,42 @@ OLD_PROCESSOR = {
 }
 
 
-@pytest.mark.skipif(platform.machine() != "x86_64", reason="it imitates an older x86 processor")
-def test_an_honest_archive_passes_on_a_processor_without_avx2(project):
-    """The weighted Weibull's likelihood is nearly flat on these data, which magnifies rounding."""
+@pytest.fixture(scope="module")
+def varied(built, tmp_path_factory):
+    """A sealed study of the bank data, a fleet with failure modes and decisions, and a regression."""
+    project = built.copy(tmp_path_factory.mktemp("varied") / "study")
+    # The weighted Weibull's likelihood is nearly flat on these data, which magnifies rounding.
     shutil.copy(PACKAGE / "replication/data/bank-waiting-times.csv", project.folder / "data/seals.csv")
     project.write("data/seals.yaml", "models: [weibull, weighted-weibull, generalized-gamma]\n")
+    rng = np.random.default_rng(0)
+    lives = [900 * rng.weibull(0.8, 50), 600 * rng.weibull(4, 50), rng.uniform(100, 900, 50)]
+    ends = np.array(["failed,shock", "failed,wear", "running,"])[np.argmin(lives, axis=0)]
+    rows = map("{:.2f},{}\n".format, np.min(lives, axis=0), ends)
+    project.write("data/fleet.csv", "hours,status,mode\n" + "".join(rows))
+    rows = (f"{500 * rng.weibull(2) / load:.2f},{load}\n" for load in (1, 2, 4) * 7)
+    project.write("data/loads.csv", "hours,load\n" + "".join(rows))
+    project.write("data/loads.yaml", "covariates: {load: log}\nmodels: [weibull]\n")
+    project.write("data/fleet.yaml", FLEET)
     project.snakemake()
     project.lengthwise("archive", "-o", "a.zip")
-    assert "Rebuilt: " in project.lengthwise("verify", "a.zip", "--rebuild", **OLD_PROCESSOR)
+    return project
+
+
+def test_the_table_of_running_units_reaches_the_report_the_receipt_and_the_archive(varied):
+    name, reports = "tables/running-units.csv", varied.reports()
+    table = reports[f"datasets/fleet/{name}"]
+    rows = list(csv.DictReader(table.decode().splitlines()))
+    lines = (varied.folder / "data/fleet.csv").read_text().splitlines()
+    assert {int(row["row"]) for row in rows} == {i for i, line in enumerate(lines) if "running" in line}
+    assert len(rows) == varied.results("fleet")["forecast"]["running"]
+    assert json.loads(reports["datasets/fleet/.receipt.json"])["files"][name] == sha256(table).hexdigest()
+    assert contents(varied.folder / "a.zip")[f"reports/datasets/fleet/{name}"] == table
+    assert f"datasets/seals/{name}" not in reports
+
+
+@pytest.mark.skipif(platform.machine() != "x86_64", reason="it imitates an older x86 processor")
+def test_an_honest_archive_passes_on_a_processor_without_avx2(varied):
+    results = varied.results("fleet")
+    assert all(results[key] for key in ("modes", "forecast", "requirement", "replacement"))
+    assert varied.results("loads")["regression"]["best"] == "weibull"
+    assert "Rebuilt: " in varied.lengthwise("verify", "a.zip", "--rebuild", **OLD_PROCESSOR)

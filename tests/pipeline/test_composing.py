@@ -58,6 +58,8 @@ def test_as_a_module_it_reports_on_generated_files_fails_on_bad_ones_and_forgets
     assert ours["models"]["weibull"]["parameters"] == theirs["models"]["weibull"]["parameters"]
     assert ours["provenance"]["settings"]["seed"] == 7
     assert b"negative.csv" in study.reports()["index.html"]
+    assert "\nError: negative.csv" in host.snakemake("-c1", "lifetimes/reports/index.html", status=1)
+    assert b"negative.csv" in study.reports()["index.html"]
 
     (study.folder / "data/negative.csv").unlink()
     assert "rule lengthwise_ingest" not in host.snakemake("--cores", "1")

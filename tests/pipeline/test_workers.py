@@ -10,8 +10,10 @@ from pathlib import Path
 
 import pytest
 
-from lengthwise.pipeline.jobs import IndexJob
+from lengthwise.pipeline.jobs import IndexJob, ReplicationJob
 from lengthwise.pipeline.workers import client
+
+pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux has the server")
 
 _OWNER = """
 import os, sys
@@ -19,6 +21,11 @@ from lengthwise.pipeline.workers import server
 server.start()
 print(os.environ[server.ADDRESS], flush=True)
 sys.stdin.read()
+"""
+_READS_A_PIPE = """
+from lengthwise.pipeline import __main__, stages
+stages.waits = lambda job, output: open("results.json").read()
+__main__.main(["waits", "--output", "out.json"])
 """
 _PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
 
@@ -59,3 +66,20 @@ def test_a_kill_leaves_no_job_running(owner, tmp_path, victim):
         assert job.stdout.read() == ""
         with suppress(BrokenPipeError):
             job.stdin.close()
+
+
+def test_a_cancelled_job_takes_the_process_that_does_its_work_along(tmp_path):
+    """The stage reads a named pipe, which tells when it has begun and when it has gone."""
+    os.mkfifo(pipe := tmp_path / "results.json")
+    (tmp_path / "stage.py").write_text(_READS_A_PIPE)
+    with subprocess.Popen([sys.executable, "stage.py"], cwd=tmp_path, **_PIPES) as job:
+        job.stdin.write(ReplicationJob("k", None, {"statistics_key": "0"}).to_json())
+        job.stdin.close()
+        with pipe.open("w"):
+            job.terminate()
+            assert select.select([job.stdout], [], [], 20)[0]
+            assert job.stdout.read() == ""
+
+
+def test_only_its_user_can_reach_the_server(owner):
+    assert Path(owner.address).parent.stat().st_mode & 0o077 == 0

@@ -4,7 +4,7 @@ rule index:
         pages=lw.pages,
         stamp=lw.index_stamp,
     output:
-        page=report("reports/index.html", category="Index"),
+        page=[] if lw.is_module else report(lw.INDEX, category="Index"),
         receipt=update(f"reports/{lw.RECEIPT}"),
     log:
         f"{lw.WORK}/index/index.log",
@@ -21,9 +21,10 @@ rule index:
 rule check:
     """Fail if a file has no report. It stands in for `onsuccess` where Snakemake does not call ours."""
     input:
-        rules.index.output.page,
+        rules.index.output.receipt,
     output:
-        touch(lw.CHECKED),
+        # In a module, whoever asks for the index gets the check. If it fails, `update` keeps the page.
+        report(update(lw.INDEX), category="Index") if lw.is_module else touch(lw.CHECKED),
     log:
         f"{lw.WORK}/index/check.log",
     params:

@@ -42,6 +42,7 @@ class Rules:
     DATASET_REPORT = _constrained(f"{DATASET_REPORTS}/{{name}}")
     SIMULATIONS = _constrained(ReplicationJob.STATISTICS)
     ANY_REPORT = f"{REPORTS}/{{folder,datasets/{_SLUG}|replication}}"
+    INDEX = f"{REPORTS}/index.html"
     CHECKED = f"{IndexJob.work}/checked"
     WORK = str(WORK)
     RECEIPT = RECEIPT
@@ -49,7 +50,7 @@ class Rules:
     def __init__(self, workflow: Any, namespace: dict[str, Any]) -> None:
         self._host = Host(workflow, namespace)
         self._run = WorkflowRun(self._host)
-        self._workflow = workflow
+        self._workflow, self.is_module = workflow, self._host.is_module
         # Snakemake keeps one handler of each kind, so ours call those that a host has set before.
         self._handlers = {name: namespace.get(name) for name in ("onstart", "onsuccess", "onerror")}
 
@@ -134,10 +135,11 @@ class Rules:
             root = self._run.plan.root
             receipts = ((job.folder, Receipt.of(root / job.folder)) for job in self._run.plan.reports)
             paths = [f / name for f, r in receipts if r for name in ("report.pdf", "figures", "tables")]
-            wanted = [*paths, Path(self.CHECKED)]
+            wanted = paths if self.is_module else [*paths, Path(self.CHECKED)]
             return [str(path) for path in wanted if (root / path).exists()]
-        handled = not (self._host.is_module or self._workflow.execution_settings.no_hooks)
-        return [] if handled and self._host.namespace["onsuccess"] is self._onsuccess else [self.CHECKED]
+        ours = self._host.namespace["onsuccess"] is self._onsuccess
+        handled = ours and not self._workflow.execution_settings.no_hooks
+        return [] if handled or self.is_module else [self.CHECKED]
 
     # Resources.
 
