@@ -13,6 +13,7 @@ import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from lengthwise import __version__
 from lengthwise.archive.verify import check
 from lengthwise.pipeline.product import HOME
 from lengthwise.pipeline.schemas import SCHEMAS, schemas
@@ -50,6 +51,10 @@ def test_the_lock_pins_every_dependency_and_names_no_address():
     project = tomllib.loads((HOME / "pyproject.toml").read_text("utf-8"))["project"]
     for requirement in map(Requirement, project["dependencies"] + project["optional-dependencies"]["dev"]):
         assert pins[canonicalize_name(requirement.name)] in requirement.specifier
+
+
+def test_the_citation_gives_the_present_version():
+    assert yaml.safe_load((HOME / "CITATION.cff").read_bytes())["version"] == __version__
 
 
 def test_a_format_1_sidecar_opens():

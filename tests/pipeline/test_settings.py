@@ -1,6 +1,7 @@
 """The config and the sidecar."""
 
 import datetime
+import re
 
 import pytest
 
@@ -10,6 +11,7 @@ from lengthwise.pipeline.plan import make_plan
 from lengthwise.pipeline.product import HOME
 from lengthwise.settings import Config, Settings
 from lengthwise.settings.loading import load_config, load_settings
+from lengthwise.settings.reading import Columns
 
 
 @pytest.fixture
@@ -26,6 +28,12 @@ def test_the_shipped_config_shows_every_setting_at_its_default():
     text = (HOME / CONFIG).read_text("utf-8")
     assert [key for key in Config.model_fields if f"{key}:" not in text] == []
     assert load_config(HOME / CONFIG) == Config(replication=True)
+
+
+def test_the_manual_names_every_key():
+    text = (HOME / "docs/settings.md").read_text("utf-8")
+    keys = [*Settings.model_fields, *Config.model_fields, *Columns.model_fields]
+    assert [key for key in keys if not re.search(rf"`{key}[`.]", text)] == []
 
 
 def test_a_sidecar_overrides_the_config_key_by_key(load):
