@@ -118,3 +118,8 @@ def test_the_preview_of_a_refused_file_shows_the_columns_of_its_choices(files):
 )
 def test_naming_the_columns_gives_the_reading_that_was_tried(files, text):
     assert files.tried(text, files.error(text).choices)
+
+
+def test_the_choice_that_confirms_a_doubtful_reading_is_tried_too(files):
+    text = table("hours,mode", "{},7", "{},") + "\n50,8\n60,'\n"
+    assert files.tried(text, files.read(text).choices)

@@ -80,10 +80,11 @@ def attempt(table: Table, keys: Keys, ask: bool) -> Attempt:
 
 
 def named(table: Table, roles: Roles) -> Keys:
+    """The sidecar's `columns`. A mode with no status is left out, since naming it would make it one."""
     return {
         part: "all" if c.positions is not None else table.reference(c)
         for part, c in roles.items()
-        if part in _PARTS
+        if part in _PARTS and (part != "mode" or "status" in roles)
     }
 
 

@@ -106,9 +106,7 @@ def _is_replaced(meaning: str, keys: Keys, changed: Keys) -> bool:
 def _candidate(result: Attempt, cost: float, meanings: tuple[str, ...]) -> Candidate:
     keys, sample = result.keys, result.sample
     if "columns" in keys:
-        # Naming a mode would also make it the status, where there is none.
-        roles = {p: c for p, c in result.rows.roles.items() if p != "mode" or "status" in result.rows.settled}
-        keys = merged(keys, {"columns": named(result.table, roles)})
+        keys = merged(keys, {"columns": named(result.table, result.rows.roles)})
     cost += max((f.keep.cost if f.keep else 1.5 for f in result.findings if f.level != "hint"), default=0)
     cost += 2.5 * looks_reversed(result.rows) * ("event" in keys) + 2 * (sample.events == 0)
     return Candidate(cost, keys, "; ".join(dict.fromkeys(meanings)), sample.n, sample.events)

@@ -96,13 +96,20 @@ class Reader:
         size = self.source.stat().st_size if isinstance(self.source, Path) else 5 * self.source.size
         return 80 if size < 2_000_000 else 24
 
-    def _keeps_header(self, candidate: Candidate, table: Table) -> bool:
-        """Naming a column can move the header to a row above the table that holds the same name."""
-        titles = " ".join(table.above).casefold()
+    def _keeps_header(self, candidate: Candidate, table: Table | None) -> bool:
+        """Naming a column can move the header to another row that holds the same name."""
         names = {str(name).casefold() for name in candidate.keys.get("columns", {}).values()}
-        if not any(name in titles for name in names if not name.isdecimal()):
+        if table and all(candidate.keys.get(key) == self.keys.get(key) for key in _TABLE_KEYS):
+            titles = " ".join(table.above).casefold()
+            first = {cell.casefold() for cell in table.body.cells[:3, :200].ravel().tolist()}
+            names = {name for name in names if name in titles or name in first}
+        if all(map(str.isdecimal, names)):
             return True
         self.loaded = None
+        return self._holds(candidate)
+
+    def _holds(self, candidate: Candidate) -> bool:
+        """Whether its settings give the result that it promises."""
         try:
             sample = attempt(self._table(candidate.keys), candidate.keys, ask=False).sample
         except Refusal:
@@ -113,7 +120,7 @@ class Reader:
         found, fault = (
             search(self._table, self.keys, refusal.options, self._trials()) if refusal.options else ([], None)
         )
-        found = [candidate for candidate in found if not table or self._keeps_header(candidate, table)]
+        found = [candidate for candidate in found if self._keeps_header(candidate, table)]
         lines = [" ".join(filter(None, [f"{self.name}: {refusal}.", fault]))]
         commented = []
         if found:
@@ -155,16 +162,9 @@ class Reader:
             )
             choices += found[:3]
             if finding.keep and finding.keep.keys:
-                kept = merged(result.keys, finding.keep.keys)
-                choices.append(
-                    Candidate(
-                        0,
-                        kept,
-                        f"{finding.keep.meaning}, as it was read",
-                        result.sample.n,
-                        result.sample.events,
-                    )
-                )
+                keys, meaning = merged(result.keys, finding.keep.keys), finding.keep.meaning
+                kept = Candidate(0, keys, f"{meaning}, as it was read", result.sample.n, result.sample.events)
+                choices += [kept] * self._holds(kept)
         if len(findings) > _MOST_DOUBTS:
             doubts[-1] += (
                 f" {counted(len(findings) - _MOST_DOUBTS, 'more doubt')} will show once these are settled."
