@@ -74,7 +74,7 @@ def lives_and_reliability(
     span, law = Span.of(fitted.sample), fitted.distribution
     b10, median, mean = found[:3]
     absent, ever = bool(np.isinf(law.log_moment(1))), float(law.cdf(np.inf))
-    never = f"There is none: by this model, {_share_that_never_fails(ever)}."
+    never = f"By this model {_share_that_never_fails(ever)}, so there is no such life."
     # With a biased sample and no curve for its population, the sample's own curve stands in.
     curve = curve or nonparametric(fitted.sample)
 

@@ -49,7 +49,8 @@ def evidence_table(results: Results) -> list[Block]:
         "AIC flatters these models, so one leads only if its advantage in AIC would arise by chance in under "
         f"{level(results.significance / 2)} of samples from the simpler model. That chance, p, is simulated "
         "only where it is in doubt. A weighted or three-parameter law is no rival if its median lies far "
-        "beyond the data. Page one’s intervals allow for a model that is possible."
+        "beyond the data. Page one’s intervals allow for a model that is possible. One that is not needed "
+        "may still be true, but a simpler model describes these data as well, or the events are too few."
     )
     notes = [note]
     if any(fit.evidence and fit.evidence.advantage is None for fit in results.models.values()):

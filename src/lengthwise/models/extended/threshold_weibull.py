@@ -99,7 +99,7 @@ THRESHOLD_WEIBULL = Family(
     name="threshold-weibull",
     label="threshold Weibull",
     formula=r'R(t) = exp(-((t - c) / s)^b) quad "after the threshold" c',
-    pen=Pen("#44aa99", (12, 1.2, 1, 1.2)),
+    pen=Pen("#7a4b00", (12, 1.2, 1, 1.2)),
     axes=(_SHAPE, Axis("threshold", np.expm1, np.log1p, 0.0, 14.0, closed=True, in_scales=True)),
     law=_law,
     log_scale=lambda theta: theta[..., 0] - theta[..., 2],

@@ -126,8 +126,9 @@ def properties(results: Results) -> list[Block]:
         "Entropy",
     ]
     note = (
-        "A hazard’s course here is that of the law, also at ages where the data do not show it. "
-        "CV: coefficient of variation. None: the tail is too heavy for that moment to be finite."
+        "A hazard’s course here is that of the law, also at ages where the data do not show it, and only "
+        "its first turn is given. CV: coefficient of variation. None: that moment is infinite, or too large "
+        "to write."
     )
     functions = [
         [

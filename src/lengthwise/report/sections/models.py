@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
+from lengthwise.models import FAMILIES
 from lengthwise.report.document import Block, Cell, DataTable, Paragraph
 from lengthwise.report.extensions import evidence_table
-from lengthwise.report.ranking import Ranking, label, of_sample
+from lengthwise.report.ranking import Ranking, headline, label, of_sample
 from lengthwise.report.sections import Drawn, left_out, panels, wide, with_intervals
 from lengthwise.report.sections.headline import headline_table
 from lengthwise.report.words import captions, cells, findings
@@ -12,7 +13,7 @@ from lengthwise.report.words.digits import chance, counted_share
 from lengthwise.report.words.numbers import capital, level, sentence
 from lengthwise.results import Results
 from lengthwise.results.base import Reliability
-from lengthwise.results.models import AS_GOOD, Fitted
+from lengthwise.results.models import AS_GOOD, Fitted, fits_as_well
 
 UNCORRECTED = "These describe the times as recorded, with their bias, and not the population."
 
@@ -26,15 +27,32 @@ def model_cell(ranking: Ranking[Fitted], name: str) -> Cell:
     return cells.model(name, ranking.best, "rejected" if ranking.rejected(name) else "")
 
 
+def _set_aside(results: Results, ranking: Ranking[Fitted]) -> list[str]:
+    """The weighted laws that fit as well as the best, and that page one leaves out all the same."""
+    answer = headline(results)
+    if results.population or answer.model is None or answer.model != ranking.best or answer.at:
+        return []
+    return [
+        name
+        for name, aic in ranking.aic.items()
+        if FAMILIES[name].bias and name not in answer.models and not ranking.rejected(name)
+        if fits_as_well(aic, ranking.aic[answer.model])
+        if (life := results.models[name].life) and life.median.extrapolated
+    ]
+
+
 def _ranking(results: Results) -> DataTable:
     ranking = of_sample(results, results.significance)
     lowest, rows = min(ranking.aic.values(), default=0.0), []
+    aside = _set_aside(results, ranking)
     for name in ranking.ranked:
         fit = results.models[name]
         delta = None if fit.aic is None else fit.aic - lowest
         scores = map(cells.score, (delta, fit.aic, fit.loglik, fit.aicc, fit.bic))
-        rows.append([cells.model(name, ranking.best), cells.judgement_cell(ranking, name), *scores])
-    notes = reasons(ranking)
+        standing = Cell("set aside", tone="muted") if name in aside else cells.judgement_cell(ranking, name)
+        rows.append([cells.model(name, ranking.best), standing, *scores])
+    why = "It follows the data only by putting most lives far beyond them, so page one leaves it out."
+    notes = reasons(ranking) + cells.remarks((label(name), why) for name in aside)
     if any(results.models[name].aicc is None for name in ranking.aic):
         notes.append("AICc is undefined where the sample is too small for the number of parameters.")
     header = ["Model", "Standing", "ΔAIC", "AIC", "Log-likelihood", "AICc", "BIC"]
@@ -86,8 +104,8 @@ def comparison(results: Results) -> list[Block]:
     ranking = of_sample(results, results.significance)
     if ranking.usable and _passed_over(ranking, ranking.usable):
         text += (
-            " Here a model with a lower AIC is passed over. That happens to one at a limit, one with too "
-            "many parameters for the events, and one that puts lives further beyond the data than it need."
+            " Here a lower AIC is passed over. That happens to a fit at a limit, to one with too many "
+            "parameters for its events, and to the longer lives where models part only beyond the data."
         )
     if ranking.best is None:
         text = "The data are too few to choose a model. These fits are for reference, not to be relied on."

@@ -48,6 +48,10 @@ def _time(e: Estimate, results: Results) -> str:
     return cells.age(digits.amount(e)(e.estimate), results)
 
 
+def _weibull(shape: Estimate, scale: Estimate, results: Results) -> str:
+    return f"shape {cells.in_words(shape)} and scale {cells.in_words(scale, results.unit)}"
+
+
 def _limited(results: Results, p: Parameters) -> _Finding:
     life = headline(results).life
     named = {"B10": life.b10, "median": life.median, "mean": life.mean}
@@ -73,18 +77,17 @@ def _threshold(results: Results, p: Parameters) -> _Finding:
     return _Finding(
         f"The data show a failure-free period, up to about {_time(p['threshold'], results)}",
         f"The {level(results.confidence)} interval for this threshold is {cells.interval(p['threshold'])}. "
-        "It is no guarantee: earlier failures may only be too rare to appear in a sample of this size.",
+        "It is no guarantee: earlier failures may only be too rare to appear in a sample of this size. "
+        f"The time beyond it is Weibull, with {_weibull(p['shape'], p['scale'], results)}.",
     )
 
 
 def _mixture(results: Results, p: Parameters) -> _Finding:
-    def part(shape: Estimate, scale: Estimate) -> str:
-        return f"shape {cells.in_words(shape)} and scale {cells.in_words(scale, results.unit)}"
-
+    first, second = (_weibull(p[f"shape{n}"], p[f"scale{n}"], results) for n in ("", "_2"))
     return _Finding(
         f"The lives fall into two parts, with about {_about(p['fraction'])} in the shorter-lived one",
         f"That part holds {cells.interval(p['fraction'], _percentages)} of units, with Weibull "
-        f"{part(p['shape'], p['scale'])}. The rest have {part(p['shape_2'], p['scale_2'])}. This fit does "
+        f"{first}. The rest have {second}. This fit does "
         "not prove a second population: two ways of failing in one population look the same. If each "
         "unit’s batch or cause of failure is known, add it to the file.",
     )
