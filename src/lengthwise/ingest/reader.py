@@ -31,6 +31,8 @@ if TYPE_CHECKING:
 _TABLE_KEYS = ("sheet", "encoding", "separator", "decimal", "missing", "row_names")
 """The settings that change the table itself."""
 _MOST_DOUBTS = 4
+_SMALL = 100_000
+"""Bytes."""
 
 
 class Reader:
@@ -93,23 +95,18 @@ class Reader:
 
     def _trials(self) -> int:
         """How many readings may be tried. It depends on the size alone, so that a message is reproducible."""
-        size = self.source.stat().st_size if isinstance(self.source, Path) else 5 * self.source.size
-        return 80 if size < 2_000_000 else 24
+        return 80 if self._size() < 2_000_000 else 24
 
-    def _keeps_header(self, candidate: Candidate, table: Table | None) -> bool:
-        """Naming a column can move the header to another row that holds the same name."""
-        names = {str(name).casefold() for name in candidate.keys.get("columns", {}).values()}
-        if table and all(candidate.keys.get(key) == self.keys.get(key) for key in _TABLE_KEYS):
-            titles = " ".join(table.above).casefold()
-            first = {cell.casefold() for cell in table.body.cells[:3, :200].ravel().tolist()}
-            names = {name for name in names if name in titles or name in first}
-        if all(map(str.isdecimal, names)):
-            return True
-        self.loaded = None
-        return self._holds(candidate)
+    def _size(self) -> int:
+        return self.source.stat().st_size if isinstance(self.source, Path) else 5 * self.source.size
 
     def _holds(self, candidate: Candidate) -> bool:
-        """Whether its settings give the result that it promises."""
+        """Whether its settings give the result that it promises.
+
+        A small file is read afresh, since naming a column can move the header to a row with that name.
+        """
+        if self._size() < _SMALL:
+            self.loaded = None
         try:
             sample = attempt(self._table(candidate.keys), candidate.keys, ask=False).sample
         except Refusal:
@@ -120,7 +117,7 @@ class Reader:
         found, fault = (
             search(self._table, self.keys, refusal.options, self._trials()) if refusal.options else ([], None)
         )
-        found = [candidate for candidate in found if self._keeps_header(candidate, table)]
+        found = [candidate for candidate in found if self._size() >= _SMALL or self._holds(candidate)]
         lines = [" ".join(filter(None, [f"{self.name}: {refusal}.", fault]))]
         commented = []
         if found:
