@@ -149,7 +149,7 @@ TABLES = [
             ("bathtub", "staggered", 200, 40),
         ],
         [Column("Covered", 93), Column("Fewer failed"), Column("More failed")],
-        150,
+        400,
         forecasts,
     ),
     Table(
@@ -160,7 +160,7 @@ TABLES = [
         ("Truth", "Units", "Failures expected"),
         [("wear", 30, 3), ("wear", 30, 15), ("lognormal", 30, 15)],
         [Column("Shown", 0, 7), Column("Refuted", 0, 7)],
-        200,
+        600,
         requirements,
     ),
     Table(
@@ -171,7 +171,7 @@ TABLES = [
         ("Truth", "Failures expected"),
         [("exponential", 20), ("wear", 20)],
         [Column("Advised in vain", 0, 6.5), Column("Advised rightly"), Column("Covered", 93)],
-        150,
+        400,
         replacements,
     ),
     Table(
@@ -183,7 +183,7 @@ TABLES = [
         ("Modes", "Units"),
         [(truth, 30) for truth in MODES] + [("two kinds of wear", 150)],
         [Column("B10", 93), Column("Median", 93), Column("Mean", 93), Column("B10 overstated", 0, 5)],
-        200,
+        600,
         combined_lives,
     ),
 ]
