@@ -96,7 +96,7 @@ def test_the_table_gives_each_running_row_its_id_risk_and_remaining_life(tmp_pat
         stats.weibull_min(fitted.parameters["shape"], 0, fitted.parameters["scale"]),
     )
     assert len(rows) == sample.right.sum()
-    assert (rows[0]["id"], rows[0]["row"]) == (f"'=P{oldest}", str(oldest + 1))
+    assert (rows[0]["id"], rows[0]["record"]) == (f"'=P{oldest}", str(oldest + 1))
     assert float(rows[0]["risk"]) == pytest.approx(risks(fitted, age, 300), rel=1e-5)
     assert float(rows[0]["remaining median"]) == pytest.approx(law.isf(law.sf(age) / 2) - age, rel=1e-5)
 

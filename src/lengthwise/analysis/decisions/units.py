@@ -35,7 +35,7 @@ def write_units(fleets: Sequence[Fleet], horizon: float, path: Path, numbers: Ar
     figures = figures[:, np.lexsort((figures[0], -figures[1]))]
     labels = {name: a for name, a in (("id", sample.id), ("group", sample.group)) if a is not None}
     marks = [" ".join(n for j, n in enumerate(("risk", "b10", "median")) if k >> j & 1) for k in range(8)]
-    header = ["row", *labels, "age", "units", "risk", "remaining b10", "remaining median", "extrapolated"]
+    header = ["record", *labels, "age", "units", "risk", "remaining b10", "remaining median", "extrapolated"]
     # Excel needs the byte-order mark to read anything beyond ASCII.
     plain = all(text.isascii() for column in labels.values() for text in column)
     with path.open(

@@ -147,7 +147,7 @@ def _forecast(results: Results, drawn: Drawn) -> list[Block]:
     units: Text = [
         "Each running row’s risk and remaining life, the highest risk first, is in ",
         Link(f"tables/{RUNNING_UNITS}", f"tables/{RUNNING_UNITS}"),
-        " beside this report.",
+        " beside this report. Its “record” counts the rows that were read as lives, from 1.",
     ]
     rows = [[Cell(number(step.time, 4, trim=True), step.time), _count(step)] for step in found.path]
     subject = f"with {confidence} prediction intervals"
