@@ -3,9 +3,10 @@
 To add to it, write a function of the results in a module of this folder, and list it below.
 """
 
+import re
 from collections.abc import Callable
 
-from lengthwise.report.document import Block, Callout, Facts, Strong, Text
+from lengthwise.report.document import Block, Callout, Code, Facts, Strong, Text
 from lengthwise.report.sections import Drawn, wide
 from lengthwise.report.summary import decisions, extensions, groups, lives, model, modes, regression, sample
 from lengthwise.report.summary.lead import Lead
@@ -37,7 +38,15 @@ def _with_doubts(box: Callout, doubts: list[str]) -> Callout:
         return box
     verdict: Text = ["If the file was read rightly: ", Strong(f"{box.title}.")]
     tone = box.tone if box.tone == "bad" else "warning"
-    return Callout("Check this before you use the figures", [*doubts, verdict, *box.paragraphs], tone)
+    return Callout(
+        "Check this before you use the figures", [*map(_with_code, doubts), verdict, *box.paragraphs], tone
+    )
+
+
+def _with_code(doubt: str) -> Text:
+    """A doubt has its sidecar lines in backticks."""
+    parts = re.split(r"`([a-z_]+: [^`]+|lengthwise check)`", doubt)
+    return [Code(part) if place % 2 else part for place, part in enumerate(parts)] if parts[1:] else doubt
 
 
 def summary(results: Results, drawn: Drawn) -> list[Block]:
