@@ -83,6 +83,8 @@ def _small_print(results: Results) -> list[str]:
         named["the mean"] = life.mean
     far = [f"{name} is {_extrapolation(e, results)}" for name, e in named.items() if not reached(e)]
     notes = [f"† Beyond the data, where no model can be checked: {listed(far)}."] if far else []
+    if not reached(life.median):
+        notes.append("That assumes that every unit fails in the end.")
     if "the mean" not in named and not reached(life.mean):
         notes.append("No mean is given: it depends on lives longer than any seen.")
     return notes

@@ -21,7 +21,7 @@ _FARTHEST = 10
 VERDICTS: dict[str, tuple[str, Tone]] = {
     "shown": ("shown", "good"),
     "possible": ("possible, not shown", "plain"),
-    "no-sign": ("no sign of it", "muted"),
+    "no-sign": ("not needed", "muted"),
 }
 """On an extension of the Weibull."""
 EXTRAPOLATED = "† Extrapolation: the data do not reach this figure, so no model can be checked there."
