@@ -164,7 +164,7 @@ TABLES = [
             for figure in ("slope", "B10", "median")
             for column in (Column(figure, 93, 97), Column("lower", 1.5, 4), Column("upper", 1.5, 4))
         ],
-        3000,
+        4000,
         coverage,
     ),
     Table(
@@ -178,7 +178,7 @@ TABLES = [
             ("weibull", "accelerated, rounded", 40),
         ],
         [Column(test, 2.5, 7) for test in ("fit", "no effect", "one shape", "relation")],
-        600,
+        700,
         rejections,
     ),
     Table(
@@ -188,7 +188,7 @@ TABLES = [
         KEYS,
         [*product(["weibull", "lognormal"], ["accelerated"], [20]), ("weibull", "length-biased", 20)],
         [Column("B10", 93), Column("median", 93)],
-        150,
+        500,
         page_one,
     ),
 ]

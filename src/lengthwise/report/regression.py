@@ -147,8 +147,8 @@ def _models(results: Results, regression: RegressionResults, ranking: Ranking[Fi
 def _assumptions(results: Results, regression: RegressionResults) -> list[Block]:
     level, tests, blocks = results.significance, regression.shape_tests, []
     if (line := regression.line_test) and line.p is not None:
-        verb = "does clearly" if line.p < level else "does not do clearly"
-        text = f"A free scale at each condition tested {verb} better than the fitted relation"
+        verb = "depart from" if line.p < level else "are consistent with"
+        text = f"Set against a free scale at each condition tested, the lives {verb} the fitted relation"
         blocks.append(Paragraph(f"{text} ({p_equals(line.p, level)})."))
     if not tests:
         return [

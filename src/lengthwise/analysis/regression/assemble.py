@@ -39,8 +39,8 @@ def cautions(regression: RegressionResults, level: float) -> list[Caution]:
         )
     if differing := [test.by for test in regression.shapes_differ(level)]:
         found["shape-differs"] = (
-            f"The spread of the lives changes with {' and '.join(differing)}, though the regression takes it "
-            "to be the same. That biases B10 most, and can mean a second cause of the events."
+            f"The spread of the lives seems to change with {' and '.join(differing)}, though the regression "
+            "takes it to be the same. That biases B10 most, and can mean a second cause."
         )
     terms = sum(len(covariate.effects) for covariate in regression.covariates.values())
     if regression.best and events < max(FEW_EVENTS, EVENTS_A_TERM * terms):
