@@ -70,10 +70,11 @@ def _relation(axes: Axes, regression: RegressionResults, name: str, relation: Re
                 place = _places(kind, relation, [at[name]])[0]
                 axes.plot([place, place], [e.lower, e.upper], "_-", color=colour, linewidth=1, zorder=5)
     if kind == "factor":
-        room = max(int(12 * axes.get_figure(root=True).get_figwidth() / len(grid)) - 3, 2)  # type: ignore[union-attr]
-        labels = [one_line(str(label), max(room, 14)) for label in relation.x]
-        slanted: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
-        axes.set_xticks(grid, labels, **(slanted if max(map(len, labels)) > room else {}))
+        room = max(int(14 * axes.get_figure(root=True).get_figwidth() / len(grid)) - 1, 2)  # type: ignore[union-attr]
+        labels = [one_line(str(label), room) for label in relation.x]
+        axes.set_xticks(grid, labels)
+        if max(map(len, labels)) > 0.7 * room:
+            axes.tick_params("x", labelsize=7)
     elif kind == "log" and _spans_decades(relation):
         axes.set_xscale("log")
     elif kind != "linear":  # round values, unevenly spaced
