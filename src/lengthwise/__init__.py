@@ -10,7 +10,7 @@ _HOMES = {
     "Distribution": "laws",
     "Fit": "estimation.fit",
     "NoEstimateError": "errors",
-    "compare": "analysis.table",
+    "compare": "analysis.library",
     "distribution": "models",
     "exponent_test": "checks.exponent",
     "fisher_information": "estimation.information",
@@ -64,8 +64,7 @@ __all__ = [
 if TYPE_CHECKING:
     from lengthwise.analysis.bayes import posterior
     from lengthwise.analysis.decisions.fleet import forecast
-    from lengthwise.analysis.library import headline
-    from lengthwise.analysis.table import compare
+    from lengthwise.analysis.library import compare, headline
     from lengthwise.checks.exponent import exponent_test
     from lengthwise.checks.goodness import goodness_of_fit
     from lengthwise.checks.known_parent import known_parent_test

@@ -120,7 +120,8 @@ def test_steady_onsets_give_the_estimates_and_a_drift_widens_their_intervals():
     own = lengthwise.fit(sample, answer.model, sampling="prevalent-cohort").quantile(0.5)
     drifting = next(iter(Cohort(sample, AnalysisSettings()).drifting.values())).quantile(0.5)
     assert answer.quantile(0.5).estimate == pytest.approx(own.estimate)
-    assert answer.quantile(0.5).upper >= drifting.upper > 1.05 * own.upper
+    assert answer.quantile(0.5).upper == pytest.approx(drifting.upper)
+    assert drifting.upper > 1.05 * own.upper
 
 
 def test_rejected_onsets_hand_the_lead_to_the_estimates_given_the_entry_ages():

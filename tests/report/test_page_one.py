@@ -27,7 +27,7 @@ def cards(results):
 def test_it_is_one_page_with_one_plot_and_says_nothing_twice(each_report):
     assert box(each_report.results).title in each_report.page(0)
     assert "Length bias" in each_report.page(0)
-    assert each_report.page(1).startswith("1 The data")
+    assert each_report.page(1).startswith(("1 The data", "1 Decisions"))
     assert each_report.html[: each_report.html.index("</section>")].count("<img") == 1
     sentences = [s for s in re.split(r"\. ", each_report.first_screen) if len(s) > 20]
     assert len(sentences) == len(set(sentences))

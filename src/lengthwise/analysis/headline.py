@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 from scipy import special
 
-from lengthwise.analysis import describe, fits
+from lengthwise.analysis import describe
 from lengthwise.analysis.risk import risk
-from lengthwise.analysis.selection import ModelSelection, parameters, select
+from lengthwise.analysis.selection import ModelSelection, parameters
 from lengthwise.errors import NoEstimateError
 from lengthwise.estimation.fit import Fit, Interval
 from lengthwise.estimation.intervals.targets import MEAN, Target, quantile_target, reliability_target
@@ -18,7 +18,7 @@ from lengthwise.estimation.nonparametric.curve import Curve, nonparametric
 from lengthwise.results.base import Estimate, Life
 from lengthwise.results.headline import Headline, NoModel
 from lengthwise.results.models import AS_GOOD
-from lengthwise.sample import Sample, Times
+from lengthwise.sample import Sample
 from lengthwise.settings.analysis import AnalysisSettings
 
 FEWEST_EVENTS = 3
@@ -178,27 +178,3 @@ def _only_for_want_of_a_spread(selection: ModelSelection, settings: AnalysisSett
     return len(selection.fits) < len(settings.models) and all(
         f.family.size == 1 for f in selection.fits.values()
     )
-
-
-def headline(
-    x: Times, sampling: str = "unknown", confidence: float = 0.95, replicates: int = 1999, seed: int = 0
-) -> Answer:
-    """Fit every model, choose one, and give lives whose intervals allow for that choice, as on page one.
-
-    Args:
-        x: The times, or a Sample.
-        sampling: The design, as in a sidecar. With a biased one, the lives are the population's.
-        confidence: Of every interval.
-        replicates: The simulated samples behind each test of fit.
-        seed: Of those simulations.
-    """
-    settings = AnalysisSettings.of(sampling=sampling, confidence=confidence, replicates=replicates, seed=seed)
-    from lengthwise.analysis.modes.combined import combine  # which builds on Answer
-
-    with suppress(NoEstimateError):
-        if (combined := combine(Sample.of(x), settings)) and not combined.objection:
-            return combined
-    sample = Sample.of(x).collapsed()
-    found = fits.candidates(sample, settings) if sample.events >= FEWEST_EVENTS else {}
-    fitted = {name: each for name, each in found.items() if isinstance(each, Fit)}
-    return Answer.of(sample, select(fitted, settings), settings)

@@ -7,6 +7,7 @@ from urllib.parse import quote
 
 from lengthwise import __version__
 from lengthwise.report.document import Cell
+from lengthwise.report.onsets import as_led
 from lengthwise.report.ranking import cautions, headline, of_headline
 from lengthwise.report.render import html
 from lengthwise.report.words import cells, findings
@@ -47,6 +48,7 @@ def _model(results: Results) -> Cell:
 
 
 def _row(entry: IndexEntry, results: Results) -> _IndexRow:
+    results = as_led(results)
     data, groups = results.data, 0 if results.regression else len(results.groups or ())
     title, differ = results.title or entry.file, groups and findings.groups_differ(results)
     details = [

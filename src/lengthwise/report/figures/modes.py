@@ -23,7 +23,7 @@ def combined(results: Results, plots: Plots, folder: Path) -> None:
         for place, mode in enumerate(modes.labels.values()):
             style = pen(Pen(series_pen(place).colour, series_pen(place).dashes or (3, 1)))
             axes.plot(modes.band.time, mode.alone, linewidth=1.0, label="mode", **style)
-        share_axis(axes, [plots.steps, modes.band])
+        share_axis(axes, [plots.steps], modes.band)
         legend(axes, ["Data", "All modes", *(f"{label} alone" for label in modes.labels)])
 
 

@@ -89,9 +89,10 @@ def band(axes: Axes, curve: Band, colour: str) -> None:
     )
 
 
-def share_axis(axes: Axes, curves: Sequence[Band | None]) -> None:
-    """From 0 to 1, or only the top where few lives have ended."""
-    values = [v for c in curves if c for v in (*c.estimate, *c.lower) if v is not None]
+def share_axis(axes: Axes, curves: Sequence[Band | None], shaded: Band | None = None) -> None:
+    """From 0 to 1, or only the top where few lives have ended. `shaded` is the curve whose band is drawn."""
+    lines = [curve.estimate for curve in curves if curve] + ([shaded.lower] if shaded else [])
+    values = [v for line in lines for v in line if v is not None]
     fall = 1 - min(values, default=0.0)
     fall = 1.15 * fall if 0 < fall < 0.4 else 1.0
     axes.set_ylim(1 - fall * 1.01, 1 + fall * 0.02)

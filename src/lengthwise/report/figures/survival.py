@@ -45,7 +45,7 @@ def survival(results: Results, plots: Plots, folder: Path) -> None:
             band(axes, plots.band, PENS[ranking.usable].colour)
         else:
             step_band(axes, plots.steps, ages)
-        share_axis(axes, [plots.steps, plots.band if ranking.usable else None])
+        share_axis(axes, [plots.steps], (ranking.usable and plots.band) or plots.steps)
         legend(axes)
 
 
@@ -66,7 +66,9 @@ def population(results: Results, plots: Plots, folder: Path) -> None:
                 band(axes, plots.population_band, PENS[best].colour)
         elif plots.population_steps:
             step_band(axes, plots.population_steps, ages)
-        share_axis(axes, [plots.steps, plots.population_steps, plots.population_band])
+        share_axis(
+            axes, [plots.steps, plots.population_steps], plots.population_band or plots.population_steps
+        )
         legend(axes)
 
 

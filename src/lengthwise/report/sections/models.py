@@ -15,8 +15,6 @@ from lengthwise.results import Results
 from lengthwise.results.base import Reliability
 from lengthwise.results.models import AS_GOOD, Fitted, fits_as_well
 
-UNCORRECTED = "These describe the times as recorded, with their bias, and not the population."
-
 
 def reasons(ranking: Ranking[Fitted]) -> list[str]:
     return cells.remarks((label(name), ranking.fits[name].reason) for name in ranking.ranked)
@@ -110,7 +108,7 @@ def comparison(results: Results) -> list[Block]:
     if ranking.best is None:
         text = "The data are too few to choose a model. These fits are for reference, not to be relied on."
     return [
-        *([Paragraph(UNCORRECTED)] if results.population else []),
+        *([Paragraph(findings.uncorrected(results))] if results.population else []),
         *([Paragraph(text)] if ranking.aic else []),
         _ranking(results),
         *goodness_of_fit(ranking, "goodness-of-fit"),
@@ -129,7 +127,7 @@ def plots(results: Results, drawn: Drawn) -> list[Block]:
     blocks = wide(drawn, "probability-paper", captions.probability_paper(results))
     blocks += wide(drawn, "survival", captions.survival(results))
     blocks += panels(drawn, small)
-    return [Paragraph(UNCORRECTED), *blocks] if blocks and results.population else blocks
+    return [Paragraph(findings.uncorrected(results)), *blocks] if blocks and results.population else blocks
 
 
 def reliability_table(
@@ -167,7 +165,7 @@ def lives(results: Results) -> list[Block]:
     )
     header, notes = ["Model", *cells.LIVES.values()], cells.life_notes(sources.items())
     return [
-        Paragraph(f"{text} {UNCORRECTED}" if results.population else text),
+        Paragraph(f"{text} {findings.uncorrected(results)}" if results.population else text),
         *([] if results.population else headline_table(results)),
         DataTable(
             "lives",

@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable
 
 from lengthwise.report.document import Block, Callout, Code, Facts, Strong, Text
+from lengthwise.report.onsets import as_led
 from lengthwise.report.sections import Drawn, wide
 from lengthwise.report.summary import decisions, extensions, groups, lives, model, modes, regression, sample
 from lengthwise.report.summary.lead import Lead
@@ -51,6 +52,7 @@ def _with_code(doubt: str) -> Text:
 
 def summary(results: Results, drawn: Drawn) -> list[Block]:
     """The blocks of page one. `drawn` names the figures that exist."""
+    results = as_led(results)
     lead = next(found for candidate in LEADS if (found := candidate(results)))
     sentences = [(name, say(results)) for name, say in SENTENCES.items() if name not in lead.omits]
     return [
