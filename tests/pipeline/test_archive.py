@@ -14,10 +14,11 @@ import numpy as np
 import pytest
 
 from lengthwise.archive.crate import MEDIA_TYPES
-from lengthwise.archive.sealing import seal
+from lengthwise.archive.sealing import _installed_requirements, seal
 from lengthwise.archive.verify import check, rebuild
 from lengthwise.errors import InputError
 from lengthwise.ingest.formats import SUFFIXES
+from lengthwise.pipeline.plan import make_plan
 from lengthwise.pipeline.product import PACKAGE
 from lengthwise.settings import Attribution
 
@@ -62,6 +63,17 @@ def test_an_archive_holds_the_study_and_the_product(built, sealed):
     numpy = built.results("seals")["provenance"]["libraries"]["numpy"]
     assert f"\nnumpy=={numpy}\n" in files["requirements.lock"].decode()
     assert not any("__pycache__" in name for name in files)
+
+
+def test_an_optional_library_counts_only_for_the_files_that_need_it(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data/a.csv").touch()
+    assert "pyarrow" not in _installed_requirements(make_plan(None))
+    (tmp_path / "data/b.PARQUET").touch()
+    plan = make_plan(None)
+    assert ["pyarrow" in job.provenance["libraries"] for job in plan.datasets] == [False, True]
+    assert "\npyarrow==" in _installed_requirements(plan)
 
 
 def test_the_crate_describes_every_file(sealed):

@@ -80,7 +80,7 @@ def archive(output: Path) -> list[str]:
         **product.home_files("profiles", "workflow/schemas", "pyproject.toml", "README.md", "LICENSE"),
         **_data_files(),
         CONFIG.as_posix(): CONFIG if CONFIG.exists() else b"",
-        "requirements.lock": _installed_requirements().encode(),
+        "requirements.lock": _installed_requirements(plan).encode(),
         "REBUILD.txt": _RECIPE.format(
             version=__version__,
             python=f"{sys.version_info.major}.{sys.version_info.minor}",
@@ -173,9 +173,10 @@ def _data_files() -> Contents:
     return contents
 
 
-def _installed_requirements() -> str:
+def _installed_requirements(plan: Plan) -> str:
     """Pins of all that the product needs, at the versions that made the reports: the lock's, or not."""
     declared = tomllib.loads((product.HOME / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"]
+    declared += [name for job in plan.datasets for name in product.optional_readers(job.file)]
     pins, seen, waiting = {}, set(), [Requirement(text) for text in declared]
     while waiting:
         requirement = waiting.pop()

@@ -114,8 +114,10 @@ class Plan:
         )
         effective = settings.model_dump(mode="json", exclude_defaults=True) | analysis
         file = portable(path.name)
-        key = _key(file, problem, effective, self._made_by, self.epoch)
-        code = product.statistics_sha256(), product.libraries()
+        libraries = product.libraries(*product.optional_readers(file))
+        made_by = self._made_by | {"libraries": libraries}
+        key = _key(file, problem, effective, made_by, self.epoch)
+        code = product.statistics_sha256(), libraries
         keys = {
             "sample_key": _key(file, size, checksum, problem, reading, code),
             "statistics_key": _key(analysis),
@@ -134,7 +136,7 @@ class Plan:
             problem=problem,
             settings=dict(sorted(effective.items())),
             sidecar=written,
-            provenance=self._made_by,
+            provenance=made_by,
             wildcards={"name": name, "file": file if plain else ".", **keys},
         )
 

@@ -19,7 +19,6 @@ _LIBRARIES = (
     "matplotlib",
     "numpy",
     "pandas",
-    "pyarrow",
     "pydantic",
     "pyreadstat",
     "python-calamine",
@@ -29,6 +28,7 @@ _LIBRARIES = (
     "typst",
     "xlrd",
 )
+_OPTIONAL_READERS = {".parquet": ("pyarrow",)}
 _COMPUTE_NOTHING = ("src/lengthwise/report/", "src/lengthwise/cli/", "src/lengthwise/archive/")
 
 
@@ -57,11 +57,16 @@ def replication_sha256() -> str:
     return _sha256_without(*_COMPUTE_NOTHING)
 
 
+def optional_readers(file: str) -> tuple[str, ...]:
+    """The libraries that only this kind of file needs. Having them must not change any other report."""
+    return _OPTIONAL_READERS.get(Path(file).suffix.lower(), ())
+
+
 @cache
-def libraries() -> dict[str, str]:
+def libraries(*optional: str) -> dict[str, str]:
     """The versions of the libraries that shape an output, of those that are installed."""
     versions = {}
-    for name in _LIBRARIES:
+    for name in sorted((*_LIBRARIES, *optional)):
         with suppress(metadata.PackageNotFoundError):
             versions[name] = metadata.version(name)
     return versions
