@@ -221,7 +221,7 @@ def test_the_table_of_running_units_reaches_the_report_the_receipt_and_the_archi
     table = reports[f"datasets/fleet/{name}"]
     rows = list(csv.DictReader(table.decode().splitlines()))
     lines = (varied.folder / "data/fleet.csv").read_text().splitlines()
-    assert {int(row["row"]) for row in rows} == {i for i, line in enumerate(lines) if "running" in line}
+    assert {int(row["record"]) for row in rows} == {i for i, line in enumerate(lines) if "running" in line}
     assert len(rows) == varied.results("fleet")["forecast"]["running"]
     assert json.loads(reports["datasets/fleet/.receipt.json"])["files"][name] == sha256(table).hexdigest()
     assert contents(varied.folder / "a.zip")[f"reports/datasets/fleet/{name}"] == table
