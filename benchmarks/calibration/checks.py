@@ -93,7 +93,9 @@ def group_level(cell: Cell, rng: np.random.Generator, seed: int) -> list[float]:
     groups = {str(i): draw("weibull", kind, int(n), rng).collapsed() for i, (n, kind) in enumerate(parts)}
     settings = AnalysisSettings(replicates=FEW, seed=seed)
     fits: dict[str, dict[str, Any]] = {
-        label: {name: lengthwise.fit(rows, name) for name in ("weibull", "inverse-weibull", "lognormal")}
+        label: {
+            name: lengthwise.fit(rows, name) for name in ("weibull", "inverse-weibull", "lognormal", "gamma")
+        }
         for label, rows in groups.items()
     }
     found = compare(groups, fits, settings)

@@ -75,3 +75,16 @@ def test_the_likelihood_ratio_of_exponentials_has_its_closed_form():
     assert (test.statistic, test.degrees_of_freedom) == pytest.approx(
         (2 * (7 * np.log(7) - 3 * np.log(3) - 4 * np.log(10)), 1)
     )
+
+
+def test_the_ratio_is_judged_against_the_best_common_law_of_any_model():
+    groups = [Sample(np.random.default_rng(seed).weibull(2, 60)) for seed in (0, 1)]
+    separate, own, rival = (
+        [fit(g, "gamma") for g in groups],
+        fit(pooled(groups), "gamma"),
+        fit(pooled(groups)),
+    )
+    test = likelihood_ratio(separate, own, rivals=[rival])
+    apart = sum(each.loglik for each in separate)
+    assert (rival.loglik > own.loglik, test.statistic) == (True, pytest.approx(2 * (apart - own.loglik)))
+    assert test.p == pytest.approx(stats.chi2.sf(2 * (apart - rival.loglik), 2))

@@ -46,12 +46,14 @@ def compare(
     if model is None or len(usable) < 2:
         notes.append("The likelihood-ratio test needs one model that fits at least two groups.")
     else:
-        with suppress(NoEstimateError):
-            design = covering[model][0].design
-            together = fit(
-                groups.pooled([each.sample for each in covering[model]]), model, sampling=design.name
-            )
-            ratio = groups.likelihood_ratio(covering[model], together, replicates, settings.seed)
+        first, common = covering[model][0], {}
+        rows = groups.pooled([each.sample for each in covering[model]]).collapsed()
+        for name in (name for name, found in covering.items() if found[0].family.size == first.family.size):
+            with suppress(NoEstimateError):
+                common[name] = fit(rows, name, sampling=first.design.name)
+        if together := common.pop(model, None):
+            rivals = list(common.values())
+            ratio = groups.likelihood_ratio(covering[model], together, replicates, settings.seed, rivals)
         if left_out := [label for label in samples if label not in usable]:
             notes.append(f"The likelihood-ratio test leaves out groups with no fit: {', '.join(left_out)}.")
     approximate = any(test and not test.replicates for test in (log_rank, ratio))

@@ -185,11 +185,17 @@ def _simulated_gains(separate: Sequence[Fit], together: Fit, replicates: int, se
 
 
 def likelihood_ratio(
-    separate: Sequence[Fit], together: Fit, replicates: int = 999, seed: int = 0
+    separate: Sequence[Fit], together: Fit, replicates: int = 999, seed: int = 0, rivals: Sequence[Fit] = ()
 ) -> ChiSquareTest:
-    """One law for each group against one for all. With few events it is simulated from the common fit."""
-    gain, null = sum(each.loglik for each in separate) - together.loglik, np.empty(0)
+    """One law for each group against one for all. With few events it is simulated from the common fit.
+
+    A model chosen to suit the separate groups flatters their gain. So p is that of their gain over the best
+    of all the common fits, which are `together` and its `rivals`.
+    """
+    apart, null = sum(each.loglik for each in separate), np.empty(0)
     if resampled([each.sample for each in separate]):
         with suppress(NoEstimateError):  # the design has no simulator for these rows
             null = _simulated_gains(separate, together, replicates, seed)
-    return _test(2 * max(gain, 0.0), together.family.size * (len(separate) - 1), null)
+    best = max(each.loglik for each in (together, *rivals))
+    found = _test(2 * max(apart - best, 0.0), together.family.size * (len(separate) - 1), null)
+    return found.model_copy(update={"statistic": 2 * max(apart - together.loglik, 0.0)})
