@@ -71,13 +71,19 @@ class Cohort:
         return self._fits(drifting=True)
 
     def likelihood_ratio(self) -> Test | None:
-        """The likeliest model with a drift against the likeliest with none, judged as its interval is."""
+        """The likeliest model with a drift against the likeliest with none, judged as in a normal linear model.
+
+        Censored units count towards its size, since their entry ages are known: up to one for each event.
+        """
         if not (self.steady and self.drifting):
             return None
         steady, drifting = (next(iter(fits.values())).unrounded for fits in (self.steady, self.drifting))
-        statistic, events = 2 * max(drifting.loglik - steady.loglik, 0.0), self.sample.events
-        t = np.sqrt((events - 2) * np.expm1(min(statistic / events, 600)))
-        return Test(statistic=statistic, p=2 * special.stdtr(events - 2, -t))
+        statistic, size = (
+            2 * max(drifting.loglik - steady.loglik, 0.0),
+            min(self.sample.n, 2 * self.sample.events),
+        )
+        t = np.sqrt((size - 2) * np.expm1(min(statistic / size, 600)))
+        return Test(statistic=statistic, p=2 * special.stdtr(size - 2, -t))
 
     def test(self) -> Stationarity:
         sample, seed = self.sample, self.settings.seed
