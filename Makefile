@@ -8,7 +8,7 @@ reports: setup
 	$(PY) -m snakemake
 
 test: setup
-	$(PY) -m pytest
+	$(PY) -m pytest -n 2 --dist loadfile
 
 lint: setup
 	$(PY) -m ruff check .

@@ -71,7 +71,7 @@ class Cohort:
         return self._fits(drifting=True)
 
     def likelihood_ratio(self) -> Test | None:
-        """The likeliest model with a drift against the likeliest with none, judged as in a normal linear model.
+        """The likeliest model with a drift against the likeliest with none, judged by Student's t.
 
         Censored units count towards its size, since their entry ages are known: up to one for each event.
         """

@@ -131,6 +131,9 @@ class Study:
     def replicates(self, law: Law, count: int, task: str, keep_order: bool = True) -> Iterator[Batch]:
         """`count` samples from the law, in batches. `keep_order` suits only a law fitted to this sample."""
         check_replicates(count)
+        # glibc keeps freed memory for reuse only up to twice the largest block that it has seen freed.
+        # Without this one, a new process spends half of a bootstrap getting its pages back from the system.
+        np.empty(25 * CHUNK)
         rng, (draw, rows) = stream(self.seed, "replicates", task), self.sampler(law, keep_order)
         rows = max(rows, 16)
         for done in range(0, count, rows):
