@@ -5,6 +5,9 @@ import pytest
 from scipy import optimize, special, stats
 
 from lengthwise import InputError, NoEstimateError, Sample, distribution, fit
+from lengthwise.batch import Batch
+from lengthwise.estimation.mle.interpolated import interpolated
+from lengthwise.estimation.mle.search import refit
 from lengthwise.models import FAMILIES, PLAIN_MODELS
 
 
@@ -308,3 +311,16 @@ def test_misuse_is_explained():
 def test_the_fitted_distribution_has_the_fitted_parameters():
     fitted = fit([3, 5, 6, 9, 14], "length-biased-weibull")
     assert fitted.distribution.sf(7) == pytest.approx(distribution(fitted.model, **fitted.parameters).sf(7))
+
+
+@pytest.mark.parametrize("model", ["gamma", "log-logistic", "generalized-gamma"])
+@pytest.mark.parametrize("earliest", [5.0, 1e-40])
+def test_replicates_with_many_censoring_times_reach_their_own_maxima(observed, model, earliest):
+    """An entry at 1e-40 leaves the nodes too far apart, and the search must then return to the rows."""
+    rows = observed("truncated", 300)
+    sample = Sample(rows.lower, rows.upper, entry=np.r_[earliest, rows.entry[1:]])
+    counts = np.random.default_rng(0).integers(1, 4, (3, 300)).astype(float)
+    data, near = Batch.of(sample, counts), fit(sample, model)
+    assert interpolated(data).width < data.width / 2
+    alone = [fit(Sample(sample.lower, sample.upper, count, sample.entry), model).loglik for count in counts]
+    assert refit(near.family, data, near.solution)[1] == pytest.approx(alone, abs=1e-4)

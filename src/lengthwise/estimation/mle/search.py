@@ -9,6 +9,7 @@ from lengthwise.batch import Batch, Block
 from lengthwise.errors import NoEstimateError
 from lengthwise.estimation.likelihood import derivatives, loglik
 from lengthwise.estimation.mle import interior, weibull_profile
+from lengthwise.estimation.mle.interpolated import interpolated
 from lengthwise.estimation.mle.newton import NewtonResult, maximise, restricted
 from lengthwise.models import Family
 from lengthwise.models.weibull import WEIBULL
@@ -194,13 +195,18 @@ def refit(family: Family, data: Batch, near: Solution) -> tuple[Array, Array]:
     if family.extension:
         theta[usable], value[usable] = interior.peaks(family, data, start, 1e-4)
         return theta, value
+    quick = interpolated(data) if family.location_scale else data
     if near.ridge is not None and np.mean(data.events) < family.several_peaks_below:
         best = np.full(len(start), -np.inf)
         for point in near.ridge:
-            climbed = _climb(family, data, np.tile(point, (len(start), 1)), 0.3, hold=True, steps=25)
+            climbed = _climb(family, quick, np.tile(point, (len(start), 1)), 0.3, hold=True, steps=25)
             higher = climbed.value > best
             start[higher], best[higher] = climbed.theta[higher], climbed.value[higher]
         start[:, -1] = np.maximum(start[:, -1], family.grid[0] + 0.2)
-    climbed = _climb(family, data, start, 1e-4, steps=80)
-    theta[usable], value[usable] = climbed.theta, np.where(np.isfinite(climbed.value), climbed.value, np.nan)
+    found, highest = _climb(family, quick, start, 1e-4, steps=80)[:2]
+    if quick is not data:  # where the stand-in is not true to the rows at its peak, search on the rows
+        stand_in, highest = loglik(family, found, quick), loglik(family, found, data)
+        if (off := ~(np.abs(highest - stand_in) < 1e-3)).any():
+            found[off], highest[off] = _climb(family, data.take(off), start[off], 1e-4, steps=80)[:2]
+    theta[usable], value[usable] = found, np.where(np.isfinite(highest), highest, np.nan)
     return theta, value
