@@ -6,6 +6,7 @@ from lengthwise import Sample, distribution, fit, goodness_of_fit, nonparametric
 from lengthwise.estimation import rounding
 from lengthwise.estimation.mle.search import refit, solve
 from lengthwise.models import PLAIN_MODELS
+from lengthwise.simulation.p_values import p_value
 from lengthwise.simulation.study import study_of
 
 
@@ -198,3 +199,7 @@ def test_the_last_gap_of_a_randomly_censored_sample_is_not_too_long_in_replicate
     batch = next(study_of(sample, 0).replicates(distribution("exponential", scale=1), 800, "test"))
     gaps = np.exp(batch.right.y[:, -1]) - np.exp(batch.exact.y[:, -1])
     assert gaps.mean() == pytest.approx(0.5, abs=0.06)  # three standard errors
+
+
+def test_an_infinite_statistic_is_tied_by_an_infinite_replicate():
+    assert p_value(np.array([1.0, np.inf, np.inf]), np.inf) == 3 / 4

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from lengthwise import Sample, regress
+from lengthwise import NoEstimateError, Sample, regress
 from lengthwise.checks.regression import covariate_test, fit_of_residuals, line_test, shape_tests
 from lengthwise.simulation.covariates import RegressionSimulator, refitted
 
@@ -142,3 +142,15 @@ def test_with_many_conditions_the_shape_is_tested_along_each_covariate():
     lives = np.exp(-age / 50) * rng.weibull(np.where(maker == "a", 1.0, 2.0))
     found = shape_tests(regress(Sample(lives, covariates={"age": age, "maker": maker})), 99, 0)
     assert [(test.by, test.p < 0.01) for test in found] == [("age", False), ("maker", True)]
+
+
+def test_a_cohort_is_tested_with_coarse_times_but_not_with_intervals():
+    load = np.arange(60) % 2
+    times = np.ceil(np.random.default_rng(0).gamma(4, 1, 60) * (1 + load))
+    coarse, inspected = (
+        regress(Sample(lower, times, covariates={"load": load}), "gamma", sampling="prevalent-cohort")
+        for lower in (times, times - 0.5)
+    )
+    assert fit_of_residuals(coarse, 39, 0, 0.05).replicates == 39
+    with pytest.raises(NoEstimateError, match="exact and right-censored times only"):
+        fit_of_residuals(inspected, 39, 0, 0.05)

@@ -82,6 +82,10 @@ CASES = {
     "prevalent": (watched_until(BIASED, 22.0), {"sampling": "prevalent-cohort"}),
     "steady": (Sample(BIASED, entry=ENTRY), {"sampling": "prevalent-cohort"}),
     "drifting": (Sample(BIASED, entry=ENTRY / 3), {"sampling": "prevalent-cohort"}),
+    "cohort-groups": (
+        Sample(BIASED, entry=ENTRY, group=["a", "b"] * 30),
+        {"sampling": "prevalent-cohort", "models": ("length-biased-weibull",)},
+    ),
     "undeclared": (Sample(BIASED, entry=ENTRY), {}),
     "decisions": (watched_until(WEIBULL, 110.0), ASKED),
     "modes": (watched_until(SURGES, 120.0, mode=np.where(SURGES < WEIBULL, "=surge", "<b>wear</b>")), ASKED),

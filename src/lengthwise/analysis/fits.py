@@ -8,6 +8,7 @@ import numpy as np
 
 from lengthwise.analysis import describe, drawing
 from lengthwise.analysis.comparison import compare
+from lengthwise.checks.stationarity import Cohort
 from lengthwise.errors import NoEstimateError
 from lengthwise.estimation import moments
 from lengthwise.estimation.fit import Fit, fit
@@ -289,7 +290,7 @@ def run(sample: Sample, settings: AnalysisSettings) -> FitStage:
     comparison = None
     if len(parts) > 1:
         # Entry ages allow a comparison that needs no steady onsets.
-        given_entry = settings.sampling == COHORT.name and bool(sample.entry.all())
+        given_entry = settings.sampling == COHORT.name and not Cohort(whole.sample, settings).obstacle
         comparison = compare(
             {label: part.sample for label, part in parts.items()},
             {label: part.fits if given_entry else part.parents or part.fits for label, part in parts.items()},

@@ -46,7 +46,10 @@ def _distances(regression: Regression, theta: Array, data: Batch) -> Array:
 
 def fit_of_residuals(regression: Regression, replicates: int, seed: int, level: float) -> GoodnessOfFit:
     """The usual three distances, between the law and the model-free curve of the adjusted times."""
-    regression = regression.unrounded
+    if recruitment := regression.design.recruitment:
+        recruitment.rows(regression.data.sample)  # which refuses intervals, so coarse times stay as they are
+    else:
+        regression = regression.unrounded
     observed, parts = _distances(regression, regression.peak.theta, regression.data.batch)[0], []
     for batch in refitted(regression, replicates, seed):
         parts.append(_distances(regression, batch.theta, batch.data) / [np.sqrt(batch.growth), 1, 1])

@@ -10,6 +10,7 @@ import numpy as np
 
 from lengthwise.laws import Law
 from lengthwise.models.family import Axis, Family
+from lengthwise.numerics import quiet
 from lengthwise.sample import Array, Sample
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
@@ -67,6 +68,7 @@ class Onsets:
         top = terms.max(axis=-1, keepdims=True)
         return top + np.log(np.exp(terms - top).sum(axis=-1, keepdims=True))
 
+    @quiet
     def entry_density(self, law: Law, ages: Array) -> Array:
         assert isinstance(law, Drifted)
         return np.exp(law.drift * ages + law.logsf(ages) - self.log_integral(law))

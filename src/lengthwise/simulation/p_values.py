@@ -10,7 +10,8 @@ from lengthwise.sample import Array
 
 def p_value(simulated: Array, observed: float) -> float:
     """(1 + exceedances) / (1 + replicates). A tie, to within the fits' precision, exceeds."""
-    return float((1 + np.sum(simulated >= observed - 1e-6 * abs(observed) - 1e-9)) / (1 + len(simulated)))
+    tied = observed * (1 - 1e-6 * np.sign(observed)) - 1e-9
+    return float((1 + np.sum(simulated >= tied)) / (1 + len(simulated)))
 
 
 def critical_value(simulated: Array, level: float) -> float:

@@ -7,6 +7,7 @@ from lengthwise.report.ranking import (
     headline,
     label,
     of_headline,
+    of_population,
     of_sample,
     population_life,
     sample_life,
@@ -59,10 +60,11 @@ def _common_lives(results: Results) -> list[Block]:
     model = results.comparison.model if results.comparison else None
     if model is None:
         return []
-    life_of = population_life if results.population else sample_life
+    corrected = results.population and not findings.given_entry(results)
+    life_of, ranking_of = (population_life, of_population) if corrected else (sample_life, of_sample)
     lives, rows = {}, []
     for name, group in findings.groups_in_order(results).items():
-        ranking = of_headline(group, results.significance)
+        ranking = ranking_of(group, results.significance)
         lives[f"group {name}"] = life = life_of(group, model)
         word = "rejected" if ranking.rejected(model) else "" if life else "no fit"
         shape = cells.estimate(ranking.fits[model].parameters.get("shape"))
