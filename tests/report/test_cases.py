@@ -139,3 +139,9 @@ def test_each_group_keeps_its_row_with_its_headline(report):
 def test_chains_that_did_not_converge_get_a_warning_that_is_not_folded_away(report):
     html = report("unconverged").html
     assert html.index("The Markov chains have not converged") < html.index("<details")
+
+
+def test_the_groups_table_keeps_the_columns_of_the_first_release(report):
+    assert list(report("groups").table("group-fits")[0])[-3:] == [
+        f"Alpha or q{end}" for end in ("", " lower", " upper")
+    ]

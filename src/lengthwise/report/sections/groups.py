@@ -1,6 +1,6 @@
 """Groups: their lives side by side, the tests between them, and each one's fits."""
 
-from lengthwise.models import FAMILIES
+from lengthwise.models import FAMILIES, PLAIN_MODELS
 from lengthwise.report.document import Block, Cell, DataTable, Paragraph
 from lengthwise.report.ranking import (
     cautions,
@@ -113,12 +113,16 @@ def groups(results: Results, drawn: Drawn) -> list[Block]:
 
 
 def group_fits(results: Results) -> list[Block]:
-    rows = []
+    rows, further = [], []
     for name, group in findings.groups_in_order(results).items():
         ranking = of_sample(group, results.significance)
         for model in ranking.aic:
             fit = group.models[model]
-            third = next((fit.parameters[p] for p in FAMILIES[model].names[2:]), None)
+            rest = {p: fit.parameters[p] for p in FAMILIES[model].names[2:]}
+            third = next(iter(rest.values()), None) if model in PLAIN_MODELS else None
+            if model not in PLAIN_MODELS:
+                values = listed(f"{p} {cells.in_words(e)}" for p, e in rest.items())
+                further.append(f"Group {name}’s {label(model)} has {values}.")
             word, _ = cells.judgement(ranking, model)
             rows.append(
                 [
@@ -130,8 +134,9 @@ def group_fits(results: Results) -> list[Block]:
                     cells.estimate(third, missing="∞") if third else Cell(MISSING),
                 ]
             )
-    thirds = listed((p for family in FAMILIES.values() for p in family.names[2:3]), "or")
+    thirds = listed((p for model in PLAIN_MODELS for p in FAMILIES[model].names[2:]), "or")
     header = ["Group", "Model", "AIC", "AD p", "Shape", "Scale", capital(thirds)]
     caption = with_intervals("Every model that could be fitted to each group’s recorded times", results)
     note = "Within a group, models are tested in order of AIC until one passes, and three at most."
-    return [DataTable("group-fits", caption, header, rows, [note], (0, 1), grouped=True)] if rows else []
+    table = DataTable("group-fits", caption, header, rows, [note, *further], (0, 1), grouped=True)
+    return [table] if rows else []
