@@ -6,6 +6,7 @@ from scipy import optimize, special, stats
 
 from lengthwise import InputError, NoEstimateError, Sample, distribution, fit
 from lengthwise.batch import Batch
+from lengthwise.estimation.mle import search
 from lengthwise.estimation.mle.interpolated import interpolated
 from lengthwise.estimation.mle.search import refit
 from lengthwise.models import FAMILIES, PLAIN_MODELS
@@ -324,3 +325,17 @@ def test_replicates_with_many_censoring_times_reach_their_own_maxima(observed, m
     assert interpolated(data).width < data.width / 2
     alone = [fit(Sample(sample.lower, sample.upper, count, sample.entry), model).loglik for count in counts]
     assert refit(near.family, data, near.solution)[1] == pytest.approx(alone, abs=1e-4)
+
+
+def test_a_search_that_runs_away_on_the_nodes_is_made_again_on_the_rows(observed, monkeypatch):
+    """Negative weights can leave the stand-in with no peak, and its value there proves nothing."""
+    sample = observed("truncated", 300)
+    data, near, climb = Batch.of(sample, np.ones((2, 300))), fit(sample, "gamma"), search._climb
+
+    def stopping_short(family, rows, start, *args, **kwargs):
+        found = climb(family, rows, start, *args, **kwargs)
+        lost = found._replace(theta=found.theta + 0.1, converged=~found.converged)
+        return lost if rows.width < data.width else found
+
+    monkeypatch.setattr(search, "_climb", stopping_short)
+    assert refit(near.family, data, near.solution)[1] == pytest.approx([near.loglik] * 2, abs=1e-4)

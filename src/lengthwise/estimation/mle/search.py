@@ -203,10 +203,10 @@ def refit(family: Family, data: Batch, near: Solution) -> tuple[Array, Array]:
             higher = climbed.value > best
             start[higher], best[higher] = climbed.theta[higher], climbed.value[higher]
         start[:, -1] = np.maximum(start[:, -1], family.grid[0] + 0.2)
-    found, highest = _climb(family, quick, start, 1e-4, steps=80)[:2]
-    if quick is not data:  # where the stand-in is not true to the rows at its peak, search on the rows
+    found, highest, _, converged = _climb(family, quick, start, 1e-4, steps=80)
+    if quick is not data:  # where the stand-in has no peak, or is not true to the rows there, search the rows
         stand_in, highest = loglik(family, found, quick), loglik(family, found, data)
-        if (off := ~(np.abs(highest - stand_in) < 1e-3)).any():
+        if (off := ~(converged & (np.abs(highest - stand_in) < 1e-3))).any():
             found[off], highest[off] = _climb(family, data.take(off), start[off], 1e-4, steps=80)[:2]
     theta[usable], value[usable] = found, np.where(np.isfinite(highest), highest, np.nan)
     return theta, value
