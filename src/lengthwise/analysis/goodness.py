@@ -75,7 +75,7 @@ def run(
         stationarity = cohort.test()
         answer = leading(cohort, stationarity, declared) or as_recorded
         stationarity = described(cohort, stationarity, answer)
-    led, biased = answer.settings, answer is not as_recorded
+    led, biased, steady = answer.settings, answer is not as_recorded, isinstance(answer, SteadyAnswer)
     moved = sensitivity(answer.fits[0]) if biased and answer.fits and not sample.covariates else None
 
     def of_group(rows: Sample, maxima: Maxima) -> tuple[ModelSelection, ModelSelection, Answer]:
@@ -86,7 +86,6 @@ def run(
             own = allowing_for_drift(Cohort(rows.collapsed(), led), own) or own
         return models, parents, own
 
-    steady = isinstance(answer, SteadyAnswer)
     groups = {label: of_group(rows, fits.group_maxima[label]) for label, rows in sample.groups().items()}
     modes = analyse_modes(sample, led, fits.times)
     answer = modes.leading or answer

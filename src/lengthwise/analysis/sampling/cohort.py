@@ -94,13 +94,14 @@ def entry_plot(cohort: Cohort) -> EntryAges | None:
     last = float(np.quantile(sample.entry, 0.999, weights=sample.count, method="inverted_cdf"))
     edges = np.linspace(0, last, int(np.clip(2 * sample.n ** (1 / 3), 5, 40)) + 1)
     ages = np.linspace(0, 1.1 * last, 80)
-    steady, drifting = (
-        [cohort.onsets.entry_density(each.distribution, ages).tolist() for each in list(fits.values())[:1]]
-        for fits in (cohort.steady, cohort.drifting)
-    )
+
+    def density(fits: dict[str, Fit]) -> list[float | None]:
+        likeliest = next(iter(fits.values()), None)
+        return cohort.onsets.entry_density(likeliest.distribution, ages).tolist() if likeliest else []
+
     return EntryAges(
         histogram=drawing.histogram(sample.entry, edges, sample.count),
         age=ages.tolist(),
-        steady=next(iter(steady), []),
-        drifting=next(iter(drifting), []),
+        steady=density(cohort.steady),
+        drifting=density(cohort.drifting),
     )
