@@ -47,4 +47,5 @@ def test_an_undeclared_cohort_is_told_what_declaring_it_would_gain(report):
     found = report("undeclared")
     assert 0.05 < (narrower := found.results.stationarity.narrower) < 0.5
     assert f"would narrow the median’s interval by {narrower:.0%}" in found.first_screen
+    assert "this page would still allow for a drift" in found.first_screen
     assert "Do not declare a prevalent cohort" in report("late-entry").first_screen

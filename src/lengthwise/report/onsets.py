@@ -40,7 +40,10 @@ def _declaring(results: Results, found: Stationarity) -> str:
         return f"Do not declare a prevalent cohort: the entry ages reject steady onsets ({p})."
     text = f"The entry ages are consistent with a prevalent cohort with steady onsets ({p})."
     if found.narrower is not None and found.narrower >= 0.005:
-        return f"{text} Assuming that would narrow the median’s interval by {found.narrower:.0%}."
+        return (
+            f"{text} Assuming that would narrow the median’s interval by {found.narrower:.0%} in the "
+            "chapter on entry ages, though this page would still allow for a drift."
+        )
     return text + " Assuming that would not narrow the median’s interval." * (found.narrower is not None)
 
 
