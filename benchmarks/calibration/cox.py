@@ -43,6 +43,13 @@ def _one_row_each(design: str, n: int, rng: Random) -> Sample:
     return _censored(lives, entry + rng.exponential(1.7, n), covariates, entry=entry)
 
 
+def _six_terms(design: str, n: int, rng: Random) -> Sample:
+    """Four of which have no effect."""
+    covariates, risk = _covariates(n, rng)
+    covariates |= {f"idle {j}": rng.normal(size=n) if j % 2 else rng.random(n) < 0.3 for j in range(4)}
+    return _censored((rng.exponential(size=n) / risk) ** (1 / SHAPE), rng.exponential(1.7, n), covariates)
+
+
 def _changing(design: str, n: int, rng: Random) -> Sample:
     """Treatment starts at a random age, unless the life has ended."""
     other, switch, spent = rng.normal(size=n), rng.exponential(0.7, n), rng.exponential(size=n)
@@ -90,6 +97,7 @@ def _sampling(design: str) -> str:
 
 STUDIES: dict[str, Callable[[str, int, Random], Sample]] = {
     **dict.fromkeys(["censored", "heavy ties", "late entry"], _one_row_each),
+    "six terms": _six_terms,
     "changing covariate": _changing,
     "recurring events": _recurring,
     **dict.fromkeys(["length-biased", "length-biased, censored", "area-biased", "prevalent-cohort"], _biased),
@@ -101,7 +109,8 @@ def ratios(cell: Cell, samples: int) -> Array:
     for row in found:
         with suppress(NoEstimateError):
             fit = lengthwise.cox(STUDIES[design](design, n, rng), sampling=_sampling(design))
-            intervals = [*fit.intervals().values(), fit.at(treated=0, other=0).reliability(AGE)]
+            untreated = fit.at(dict.fromkeys(fit.coefficients, 0))
+            intervals = [*fit.intervals(["treated", "other"]).values(), untreated.reliability(AGE)]
             truths = SLOPE, OTHER_SLOPE, np.exp(-(AGE**SHAPE))
             row[:3] = [i.lower <= truth <= i.upper for i, truth in zip(intervals, truths, strict=True)]
             row[3] = proportionality(fit).p < 0.05
@@ -172,9 +181,10 @@ TABLES = [
             *product(["recurring events"], [20, 100]),
             *product(["length-biased", "length-biased, censored", "prevalent-cohort"], [30, 150]),
             ("area-biased", 100),
+            ("six terms", 150),
         ],
         [Column("binary", 93, 97), Column("normal", 93, 97), Column("curve", 93), Column("test", 3, 6.5)],
-        1200,
+        3000,
         ratios,
     ),
     Table(

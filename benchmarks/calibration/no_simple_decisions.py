@@ -67,13 +67,14 @@ def forecasts(cell: Cell, samples: int) -> Array:
     return np.array(found, dtype=float)
 
 
-def _misses(answer: Answer, law: Law) -> list[tuple[bool, bool]]:
-    """For each unmarked figure: whether its lower limit is too high, and its upper too low."""
+def _misses(answer: Answer, law: Law) -> list[tuple[float, float]]:
+    """For each figure: whether its lower limit is too high, and its upper too low; NaN if it is marked."""
     targets, truth = figures_of(law)
     return [
         (shown.lower > true, shown.upper < true)
-        for target, true, shown in zip(targets, truth, answer.intervals(targets), strict=True)
         if np.isfinite(shown.estimate) and not answer.extrapolated(target, shown.estimate)
+        else (np.nan, np.nan)
+        for target, true, shown in zip(targets, truth, answer.intervals(targets), strict=True)
     ]
 
 
@@ -88,13 +89,13 @@ def regressions(cell: Cell, samples: int) -> Array:
         )
         settings, workings = AnalysisSettings(replicates=REPLICATES, seed=seed), Workings()
         shown = leading(sample, RegressionChoice.of(Predictors.of(sample), settings, workings), workings)
-        misses = np.array([miss for a, law in laws.items() for miss in _misses(shown.at({"level": a}), law)])
+        misses = np.array([_misses(shown.at({"level": a}), law) for a, law in laws.items()], dtype=float)
         chance = np.concatenate(
             [risk(law, ages[sample.right & (level == a)], HORIZON) for a, law in laws.items()]
         )
         parts = [(sample.take(rows), answer) for rows, answer in shown.parts()]
-        high, low = misses.mean(axis=0)
-        found.append([1 - high - low, high, shown.basis == "levels", *_scored(parts, chance, rng)[:2]])
+        (high, low), b10 = np.nanmean(misses, axis=(0, 1)), 1 - misses[:, 1].sum(axis=1)
+        found.append([1 - high - low, *b10, high, shown.basis == "levels", *_scored(parts, chance, rng)[:2]])
     return np.array(found, dtype=float)
 
 
@@ -109,6 +110,7 @@ TABLES = [
         list(product(LEVELS, SIZES)),
         [
             Column("figures", 93),
+            *(Column(f"B10 of the {which}", 93) for which in ("first", "second")),
             Column("lower limit too high", 0, 5),
             Column("each level by itself"),
             Column("forecast", 93),

@@ -96,7 +96,7 @@ TABLES = [
             Column("spline leads"),
             Column("no model"),
         ],
-        120,
+        400,
         coverage,
     )
 ]

@@ -143,6 +143,17 @@ def test_a_biased_sample_gives_the_populations_ratio_and_curve(sampling, bias, f
         assert cox(sample).coefficients["arm"] > 0.78
 
 
+def test_the_test_of_proportional_hazards_has_its_level_with_few_events_for_its_terms():
+    """The count of 300 is binomial: 15 are expected, and 99% lie from 6 to 25. R's chi-square rejects too many."""
+    rng, found = np.random.default_rng(0), []
+    for x in rng.normal(size=(300, 5, 30)):
+        sample = Sample(rng.exponential(np.exp(-x[0] - x[1] / 2)), covariates=dict(zip("abcde", x, strict=True)))
+        test = proportionality(cox(sample))
+        found.append([test.p < 0.05, stats.chi2.sf(test.statistic, 5) < 0.05])
+    ours, usual = np.sum(found, axis=0)
+    assert 6 <= ours <= 25 < usual
+
+
 def test_only_the_guilty_term_is_named():
     rng = np.random.default_rng(3)
     guilty, spent = rng.normal(size=400), rng.exponential(size=400)

@@ -7,7 +7,7 @@ import pytest
 from in_process import analyse
 from scipy import optimize, stats
 
-from lengthwise import InputError, Sample, regress
+from lengthwise import InputError, Sample, nonparametric, regress
 from lengthwise.analysis.cases import cases
 from lengthwise.analysis.regression.choice import RegressionChoice
 from lengthwise.analysis.regression.departures import departures_of
@@ -75,6 +75,20 @@ def test_no_regression_with_proportional_hazards_leads_where_coxs_test_rejects_t
     assert (
         departures_of(next(candidates(weibull, workings)), weibull, workings)["arm"] > 0.01
     )  # alone, it passes
+
+
+def test_a_spline_leads_on_proportional_bathtubs_and_allows_for_each_levels_own_curve():
+    rng, arm = np.random.default_rng(1), np.repeat(["a", "b"], 250)
+    risk = np.where(arm == "a", 1, 2)
+    early, late = (rng.exponential(size=500) / risk for _ in range(2))
+    sample = Sample(np.minimum(5000 * early ** (1 / 0.6), 1000 * late**0.2), covariates={"arm": arm})
+    found = cases(sample, Settings(models=("weibull", "spline"), replicates=39))
+    assert found.dependence.basis == "proportional"
+    for case, group in zip(found.conditions, ("a", "b"), strict=True):
+        shown, own = case.answer.quantile(0.1), case.answer.fits[0].quantile(0.1)
+        alone = nonparametric(sample.lower[arm == group]).quantile(0.1)
+        assert shown.estimate == own.estimate
+        assert shown.lower <= alone.lower and alone.upper <= shown.upper
 
 
 def test_curves_that_cross_are_not_said_to_show_no_effect():

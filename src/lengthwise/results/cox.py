@@ -42,7 +42,7 @@ class ProportionalTest(ChiSquareTest):
     """The score test of hazard ratios that change with 1 minus the pooled Kaplan-Meier curve."""
 
     robust_statistic: Annotated[Number, OMITTED] = None
-    """With the sandwich variance. It gives p where a unit has several events, or the sampling is biased."""
+    """With a variance that draws on the residuals. It gives p, as F with the events to spare."""
 
 
 class Proportionality(ProportionalTest):

@@ -167,14 +167,16 @@ def _cox(sample: Sample, accelerated: RegressionChoice, workings: Workings) -> t
 def _accepted(
     found: Dependence, p: dict[str, float], accelerated: RegressionChoice, workings: Workings, depth: int
 ) -> Dependence:
-    """With intervals that allow for a shape at each level of a factor, where that is in doubt."""
+    """With intervals that allow for a shape at each level of a factor, where that is in doubt.
+
+    It always is for the spline, which leads only where the covariates do not simply stretch one law. Its
+    test misses ratios that drift by a quarter, as they do between levels of which unlike shares ever fail.
+    """
     factors = _factors(accelerated)
     if depth or not factors:
         return found
     factor = _worst(factors, p)
-    differ = found.basis == "accelerated" and workings.record(
-        "shapes", bool, partial(_shapes_differ, accelerated)
-    )
+    differ = found.basis == "proportional" or workings.record("shapes", bool, partial(_shapes_differ, accelerated))
     doubtful = differ or p.get(factor.name, 1) < DOUBTFUL
     return _widened(found, _by_level(accelerated, factor, workings, depth)) if doubtful else found
 

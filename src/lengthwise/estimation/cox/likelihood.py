@@ -135,10 +135,10 @@ class PartialLikelihood:
         return found
 
     @quiet
-    def leverage(self, at: Hazards, directions: Array, factor: Array | None = None) -> Array:
+    def leverage(self, at: Hazards, directions: Array) -> Array:
         """The share of the information in one unit of each row, along directions of unit information."""
         sets = self.sets
-        rate = sets.weight / at.denominators * (1.0 if factor is None else factor[sets.moment] ** 2)
+        rate = sets.weight / at.denominators
         exposure, total = sets.accrued(rate), np.zeros(len(at.risk))
         for direction in directions:
             term, mean = np.einsum("j,ji->i", direction, self.x), np.einsum("j,jk->k", direction, at.means)

@@ -51,8 +51,8 @@ class LogRatios:
 
     @property
     def dependent(self) -> bool:
-        """Whether the information misstates the score's variance. Cutting lives into spells does not."""
-        return self.method in ("weighted", "composite") or self.clusters.recurrent
+        """Whether a unit can stand for several events. Cutting lives into spells does not do that."""
+        return self.method == "composite" or self.clusters.recurrent
 
     @cached_property
     def robust(self) -> bool:

@@ -68,8 +68,7 @@ def _proportionality(results: Results, cox: CoxResults, drawn: Drawn) -> list[Bl
         return blocks
 
     def figures(each: ProportionalTest, level: float) -> list[Cell]:
-        statistic = each.statistic if each.robust_statistic is None else each.robust_statistic
-        return [cells.value(statistic, lambda x: number(x, 3)), cells.p_cell(each.p, level)]
+        return [cells.value(each.statistic, lambda x: number(x, 3)), cells.p_cell(each.p, level)]
 
     if len(test.alone) > 1:
         level, share = results.significance, results.significance / len(test.alone)
@@ -93,8 +92,9 @@ def _proportionality(results: Results, cox: CoxResults, drawn: Drawn) -> list[Bl
         )
         note = (
             "The test alone takes the other ratios as constant, and so can blame a covariate for one that it "
-            f"goes with. Only the conditional test names a culprit, at p below {number(share, 2, trim=True)}."
-        ) + " The statistics are robust." * (test.robust_statistic is not None)
+            f"goes with. Only the conditional test names a culprit, at p below {number(share, 2, trim=True)}. "
+            "Each p comes from a robust form of its χ², as the methods say."
+        )
         header = ["Covariate", "Degrees of freedom", "χ² alone", "p alone", "Conditional χ²", "Conditional p"]
         blocks.append(
             DataTable("proportional-hazards", "Does a hazard ratio change with age?", header, rows, [note])
@@ -155,6 +155,9 @@ def method(results: Results, drawn: Drawn) -> list[Block]:
         Paragraph(
             "Proportional hazards are tested by the score for adding each term times one minus the pooled "
             "Kaplan–Meier curve (Grambsch and Therneau 1994). A covariate’s conditional statistic is that of "
-            "all the terms less that of the others. The plots smooth the scaled Schoenfeld residuals."
+            "all the terms less that of the others. That χ² rejects too often with few events, so p comes from "
+            "F, with the mean of the information and the sandwich as the score’s variance; or with the "
+            "sandwich alone, where a unit stands for several events. The plots smooth the scaled Schoenfeld "
+            "residuals."
         ),
     ]
