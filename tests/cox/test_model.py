@@ -144,10 +144,12 @@ def test_a_biased_sample_gives_the_populations_ratio_and_curve(sampling, bias, f
 
 
 def test_the_test_of_proportional_hazards_has_its_level_with_few_events_for_its_terms():
-    """The count of 300 is binomial: 15 are expected, and 99% lie from 6 to 25. R's chi-square rejects too many."""
+    """Of 300, 15 are expected, and 99% of binomial counts lie from 6 to 25. R's chi-square rejects more."""
     rng, found = np.random.default_rng(0), []
     for x in rng.normal(size=(300, 5, 30)):
-        sample = Sample(rng.exponential(np.exp(-x[0] - x[1] / 2)), covariates=dict(zip("abcde", x, strict=True)))
+        sample = Sample(
+            rng.exponential(np.exp(-x[0] - x[1] / 2)), covariates=dict(zip("abcde", x, strict=True))
+        )
         test = proportionality(cox(sample))
         found.append([test.p < 0.05, stats.chi2.sf(test.statistic, 5) < 0.05])
     ours, usual = np.sum(found, axis=0)

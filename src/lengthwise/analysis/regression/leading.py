@@ -176,7 +176,9 @@ def _accepted(
     if depth or not factors:
         return found
     factor = _worst(factors, p)
-    differ = found.basis == "proportional" or workings.record("shapes", bool, partial(_shapes_differ, accelerated))
+    differ = found.basis == "proportional" or workings.record(
+        "shapes", bool, partial(_shapes_differ, accelerated)
+    )
     doubtful = differ or p.get(factor.name, 1) < DOUBTFUL
     return _widened(found, _by_level(accelerated, factor, workings, depth)) if doubtful else found
 

@@ -28,6 +28,11 @@ def prepare(stage: str) -> None:
         from lengthwise.results.base import Record
 
         _build_validators(Record)
+    if stage == "report":
+        with suppress(Exception):
+            from lengthwise.report.render import compile_templates
+
+            compile_templates()
 
 
 def _build_validators(record: Any) -> None:

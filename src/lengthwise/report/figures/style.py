@@ -24,7 +24,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
-from matplotlib.ticker import FixedLocator, MaxNLocator, NullLocator
+from matplotlib.ticker import AutoLocator, FixedLocator, MaxNLocator, NullLocator
 
 from lengthwise.report.figures.wording import worded
 from lengthwise.report.palette import GREY, INK, PENS, Pen
@@ -77,11 +77,16 @@ def pen(model: str | Pen) -> dict[str, Any]:
     return {"color": colour, "linestyle": (0, dashes) if dashes else "-"}
 
 
+def _figure_of(axes: Axes) -> Figure:
+    figure = axes.get_figure(root=True)
+    assert figure is not None
+    return figure
+
+
 def legend(axes: Axes, labels: list[str] | None = None) -> None:
     """Above the plot, where it can hide nothing. `labels` replace those of the labelled artists."""
     handles, found = axes.get_legend_handles_labels()
-    figure = axes.get_figure(root=True)
-    assert figure is not None
+    figure = _figure_of(axes)
     width, height = figure.get_size_inches()
     labels = [one_line(worded(label), int((width - 0.6) / _CHARACTER) + 6) for label in labels or found]
 
@@ -100,8 +105,7 @@ def legend(axes: Axes, labels: list[str] | None = None) -> None:
 
 def make_room(axes: Axes, characters: float, inches: float) -> None:
     """For text that the caller writes to the left of the plot, and below its axis."""
-    figure = axes.get_figure(root=True)
-    assert figure is not None
+    figure = _figure_of(axes)
     figure.set_figheight(figure.get_figheight() + inches)
     _ROOM[axes] = characters * _CHARACTER, inches
 
@@ -161,16 +165,35 @@ def _lay_out(figure: Figure, axes: Axes, x_label: str, y_label: str, plot_height
     axes.yaxis.set_label_coords(-(labels - 0.15) / inner[0], 0.5)
 
 
+def _new_axes(size: tuple[float, float]) -> Axes:
+    axes = Figure(size, dpi=72).add_axes((0, 0, 1, 1))
+    axes.set_title("", y=1.0)  # a fixed place spares a pass over every label
+    return axes
+
+
+def _without_lines(axes: Axes) -> Axes:
+    for line in axes.lines:
+        line.remove()
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_major_locator(AutoLocator())
+    axes.relim()
+    axes.set_autoscale_on(True)
+    return axes
+
+
 @contextmanager
-def canvas(path: Path, x_label: str, y_label: str, size: tuple[float, float] = PANEL) -> Iterator[Axes]:
-    """One set of axes, saved to `path` on leaving. A user's matplotlibrc has no effect inside."""
+def canvas(
+    path: Path, x_label: str, y_label: str, size: tuple[float, float] = PANEL, reuse: Axes | None = None
+) -> Iterator[Axes]:
+    """One set of axes, saved to `path` on leaving. A user's matplotlibrc has no effect inside.
+
+    Making axes takes longer than drawing on them, so a series of plain line plots can `reuse` the last.
+    """
     with matplotlib.rc_context(), warnings.catch_warnings(), np.errstate(all="ignore"):
         matplotlib.rcParams.update(_DEFAULTS | _STYLE)
         warnings.filterwarnings("ignore", "Glyph .* missing|.*does not support")
-        figure = Figure(size, dpi=72)
-        axes = figure.add_axes((0, 0, 1, 1))
-        axes.set_title("", y=1.0)  # a fixed place spares a pass over every label
-        yield axes
+        yield (axes := _without_lines(reuse) if reuse else _new_axes(size))
+        figure = _figure_of(axes)
         for text in (*axes.texts, axes.title):
             text.set_text(visible(worded(text.get_text())))
         _lay_out(figure, axes, worded(x_label), worded(y_label), size[1])

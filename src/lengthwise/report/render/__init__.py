@@ -6,6 +6,15 @@ from lengthwise.report.document import DataTable, Document, Figure
 from lengthwise.report.render import html, pdf, tables
 
 
+def compile_templates() -> None:
+    """Ahead of many reports. Otherwise each is compiled when it is first needed."""
+    pdf.template()
+    for name in html.templates().list_templates(
+        filter_func=lambda name: not name.endswith(("typ", "typ.j2"))
+    ):
+        html.templates().get_template(name)
+
+
 def write(document: Document, folder: Path, tabulated: Document | None = None) -> None:
     """Write report.html, report.pdf and tables/*.csv, taking each figure from figures/NAME.svg.
 

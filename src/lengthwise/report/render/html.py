@@ -42,14 +42,14 @@ def _image(svg: str) -> dict[str, str]:
 
 
 @cache
-def _templates() -> Environment:
-    templates = environment(_shown, autoescape=True)
-    templates.filters.update(mathml=_formula, image=_image)
-    return templates
+def templates() -> Environment:
+    found = environment(_shown, autoescape=True)
+    found.filters.update(mathml=_formula, image=_image)
+    return found
 
 
 def page(template: str, **values: object) -> bytes:
-    return _typeset(_templates().get_template(template).render(values)).encode()
+    return _typeset(templates().get_template(template).render(values)).encode()
 
 
 def render(document: Document, figures: Mapping[str, str]) -> bytes:

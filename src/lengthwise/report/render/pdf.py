@@ -32,7 +32,7 @@ def _literal(value: object) -> str:
 
 
 @cache
-def _template() -> Template:
+def template() -> Template:
     templates = environment(_literal, autoescape=False)
     templates.filters["source"] = _Source
     return templates.get_template("report.typ.j2")
@@ -77,7 +77,7 @@ def _in_figure(run: re.Match[str]) -> str:
 
 def render(document: Document, figures: Mapping[str, str]) -> bytes:
     def source(figures: Mapping[str, str], apology: bool) -> str:
-        return _template().render(document=document, figures=figures, apology=apology)
+        return template().render(document=document, figures=figures, apology=apology)
 
     try:
         pdf = _compile(source(figures, apology=False))

@@ -151,6 +151,8 @@ def _mapped(value: Any, change: Callable[[str, tuple[str, ...]], str], path: tup
     """With each text changed, given the names of the fields that lead to it."""
     if isinstance(value, str):
         return change(value, path)
+    if value is None or isinstance(value, int | float):  # most of them, and quicker to tell than a record
+        return value
     if isinstance(value, BaseModel) or (is_dataclass(value) and not isinstance(value, type)):
         old = (
             dict(value)

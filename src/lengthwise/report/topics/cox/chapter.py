@@ -92,8 +92,8 @@ def _proportionality(results: Results, cox: CoxResults, drawn: Drawn) -> list[Bl
         )
         note = (
             "The test alone takes the other ratios as constant, and so can blame a covariate for one that it "
-            f"goes with. Only the conditional test names a culprit, at p below {number(share, 2, trim=True)}. "
-            "Each p comes from a robust form of its χ², as the methods say."
+            f"goes with. Only the conditional test names a culprit, at p below "
+            f"{number(share, 2, trim=True)}. Each p comes from a robust form of its χ², as the methods say."
         )
         header = ["Covariate", "Degrees of freedom", "χ² alone", "p alone", "Conditional χ²", "Conditional p"]
         blocks.append(
@@ -155,8 +155,8 @@ def method(results: Results, drawn: Drawn) -> list[Block]:
         Paragraph(
             "Proportional hazards are tested by the score for adding each term times one minus the pooled "
             "Kaplan–Meier curve (Grambsch and Therneau 1994). A covariate’s conditional statistic is that of "
-            "all the terms less that of the others. That χ² rejects too often with few events, so p comes from "
-            "F, with the mean of the information and the sandwich as the score’s variance; or with the "
+            "all the terms less that of the others. That χ² rejects too often with few events, so p comes "
+            "from F, with the mean of the information and the sandwich as the score’s variance; or with the "
             "sandwich alone, where a unit stands for several events. The plots smooth the scaled Schoenfeld "
             "residuals."
         ),

@@ -29,11 +29,12 @@ _STRIP = (PANEL[0], 1.35)
 
 
 def traces(results: Results, plots: Plots, folder: Path) -> None:
+    axes = None
     for prior, parameters in plots.traces.items():
         for parameter, trace in parameters.items():
             for kind, chains in (("trace", trace.draws), ("running-mean", trace.running_mean)):
                 path = folder / f"{trace_name(kind, prior, parameter)}.svg"
-                with canvas(path, "Iteration", capital(parameter), _STRIP) as axes:
+                with canvas(path, "Iteration", capital(parameter), _STRIP, reuse=axes) as axes:
                     for place, chain in enumerate(chains):
                         width = 0.5 if kind == "trace" else 1.0
                         axes.plot(trace.iteration, chain, color=series_pen(place).colour, linewidth=width)

@@ -2,6 +2,7 @@
 
 import math
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -42,14 +43,12 @@ def _rule(axes: Axes, ages: Ages, low: float, high: float) -> None:
         if low <= height <= high and all(abs(height - h) > (high - low) / 27 for h in ticks):
             ticks[height] = share
     axes.set_yticks(sorted(ticks), [level(ticks[height]) for height in sorted(ticks)])
-    axes.set_yticks([h for h in _height(_RULED) if low <= h <= high], minor=True)
     decades = range(math.floor(math.log10(ages.low)), math.ceil(math.log10(ages.high)))
-    if len(decades) <= _MOST_RULED_DECADES:
-        ruled = (m * 10.0**k for k in decades for m in range(1, 10))
-        axes.set_xticks([age for age in ruled if ages.low <= age <= ages.high], minor=True)
-    axes.tick_params(which="minor", length=0, labelbottom=False, labelleft=False)
-    axes.grid(which="major", color="#d5dae0")
-    axes.grid(which="minor", visible=True, color="#eef0f3", linewidth=0.4)
+    ruled = [m * 10.0**k for k in decades for m in range(1, 10) if len(decades) <= _MOST_RULED_DECADES]
+    fine: dict[str, Any] = {"color": "#eef0f3", "linewidth": 0.4, "zorder": 0}  # as ticks, they would be slow
+    axes.hlines([h for h in _height(_RULED) if low <= h <= high], ages.low, ages.high, **fine)
+    axes.vlines([age for age in ruled if ages.low <= age <= ages.high], low, high, **fine)
+    axes.grid(color="#d5dae0")
     axes.axhline(float(_height(_SCALE)), color=GREY, linewidth=0.6, linestyle=(0, (4, 3)))
     axes.set_ylim(low, high)
 
