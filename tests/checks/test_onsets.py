@@ -13,6 +13,7 @@ from lengthwise.analysis.cases import cases
 from lengthwise.analysis.sampling.sensitivity import sensitivity
 from lengthwise.checks import entry_ages
 from lengthwise.checks.stationarity import Cohort
+from lengthwise.report.words.numbers import p_value
 from lengthwise.settings import AnalysisSettings, Settings
 
 MEAN, MEDIAN = stats.weibull_min(1.5, scale=100).mean(), stats.weibull_min(1.5, scale=100).median()
@@ -97,6 +98,13 @@ def test_humped_entry_ages_are_rejected_though_they_show_no_drift():
     found = lengthwise.stationarity_test(Sample(before + after, entry=before))
     assert found.tests["model_free"].p > 0.05
     assert (found.tests["falling_density"].p < 1e-4, found.p < 0.05) == (True, True)
+
+
+def test_a_hump_that_no_replicate_reaches_has_a_bound_for_its_p():
+    before, after = np.random.default_rng(2).gamma(6, 10, (2, 60))
+    found = lengthwise.stationarity_test(Sample(before + after, entry=before))
+    stored = type(found).model_validate_json(found.model_dump_json())
+    assert [p_value(stored.tests["falling_density"].p), p_value(stored.p)] == ["≤0.001", "≤0.01"]
 
 
 def test_level_entry_ages_reject_at_the_level_and_ties_do_not():

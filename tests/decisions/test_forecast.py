@@ -36,6 +36,15 @@ def test_the_expectation_is_the_sum_of_each_survivors_risk():
     assert found.running == sample.n - sample.events
 
 
+def test_units_too_young_to_fail_by_the_chosen_law_do_not_swell_the_interval():
+    """An inverse Weibull gives the youngest next to no risk, and the life table gives them some."""
+    rng = np.random.default_rng(0)
+    lives, ages = 1000 / rng.weibull(1.5, 600), np.r_[rng.uniform(8, 200, 12), rng.uniform(500, 2500, 588)]
+    sample = Sample(np.minimum(lives, ages), np.where(lives < ages, lives, np.inf))
+    found = decided(sample, models=("inverse-weibull",), horizon=1).forecast
+    assert found.upper == stats.poisson(found.expected).ppf(0.975)
+
+
 def test_with_an_exponential_the_interval_is_the_negative_binomials():
     """Few fail, so the counts are Poisson. Jeffreys' prior then makes the next one negative binomial."""
     sample = Sample([10, 30, 50, 70, 90, 100], [10, 30, 50, 70, 90, np.inf], [2, 2, 2, 2, 2, 1e5])

@@ -2,12 +2,17 @@
 
 import csv
 
+import numpy as np
 import pytest
+from in_process import analyse
+from scipy import stats
 
+from lengthwise import Sample
 from lengthwise.report import errors, index
 from lengthwise.report.index import IndexEntry
 from lengthwise.report.index.charts import charts
 from lengthwise.report.words import cells
+from lengthwise.settings import Settings
 
 
 def test_an_empty_index_says_what_to_do(tmp_path, text_of):
@@ -58,6 +63,16 @@ def test_the_index_marks_an_extrapolated_median_and_gives_no_extrapolated_mean(a
     assert median.text.endswith("†")
     mean = f"{cells.estimate(results.restricted_mean).text} restricted to {results.restricted_mean.time:g}"
     assert f"{median.text} {median.detail} {mean}" in index_of(results)
+
+
+def test_a_regressions_mean_that_is_out_of_reach_gives_way_to_the_restricted_one(index_of):
+    rng, arm = np.random.default_rng(0), np.repeat(["a", "b"], 150)
+    lives = np.where(arm == "a", 100, 150) * rng.weibull(1.5, 300)
+    sample = Sample(np.minimum(lives, 80), np.where(lives < 80, lives, np.inf), covariates={"arm": arm})
+    results = analyse(sample, Settings(models=("weibull",), replicates=39), papers=False)[0]
+    mean = next(case.restricted_mean for case in results.cases if case.label == "arm a")
+    assert mean.lower < stats.weibull_min(1.5, scale=100).expect(lambda t: min(t, 80)) < mean.upper
+    assert f"{cells.estimate(mean).text} restricted to 80" in index_of(results)
 
 
 def test_the_index_quotes_no_life_that_page_one_withholds(altered, index_of):

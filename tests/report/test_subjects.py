@@ -16,10 +16,12 @@ from scipy import stats
 from lengthwise.pipeline.plan import make_plan
 from lengthwise.reading import read_in_project
 from lengthwise.report import dataset, drawing
-from lengthwise.report.document import Callout, Cards, DataTable, Facts
+from lengthwise.report.document import Callout, Cards, DataTable, Facts, Figure
 from lengthwise.report.figures.parts import Ages, share_axis
 from lengthwise.report.figures.style import canvas
 from lengthwise.report.render import html
+from lengthwise.report.topics.groups.figures import histograms
+from lengthwise.report.words import cells
 from lengthwise.report.words.vocabulary import MARK, kept, say, subject_of
 from lengthwise.results import Counts
 from lengthwise.results.base import Reliability
@@ -27,6 +29,7 @@ from lengthwise.results.plots import Band, Plots
 from lengthwise.sample import Sample
 from lengthwise.settings import Settings, Words
 
+SIZES = stats.weibull_min(2.5, scale=100).ppf((np.arange(30) + 0.5) / 30)
 OTHERS = ("survival", "waits", "sizes")
 EQUIPMENT = (
     r"B\d\d?|reliability|failures?|failed|li(fe|ves|fetimes?)|ages?|repairs?|wear|still running|outlast\w*"
@@ -239,6 +242,28 @@ def test_each_subject_leads_with_its_own_figures(analysed):
     assert [block.name for block in page if hasattr(block, "caption")] == ["density"]
     # The sample is the quantiles of a Weibull with shape 2.5 and scale 100, whose deviation is 38.0.
     assert "Standard deviation of the sample: 38.0" in first(Cards, told(results, "sizes")).items[1].lines
+
+
+def test_groups_of_sizes_lead_with_a_histogram_each(tmp_path):
+    sample = Sample(np.r_[SIZES, 3 * SIZES], group=np.repeat(["a", "b"], 30))
+    results, plots = analyse(
+        sample, Settings(subject="sizes", models=("weibull",), replicates=39), papers=False
+    )[:2]
+    histograms(results, plots, tmp_path)
+    page = dataset.first_page(results, {"groups", *(path.stem for path in tmp_path.iterdir())})
+    assert [block.name for block in page if isinstance(block, Figure)] == ["group-histograms"]
+    found = plots.group_histograms["b"]
+    assert found.density == pytest.approx(np.histogram(3 * SIZES, found.edges, density=True)[0])
+
+
+@pytest.mark.parametrize(
+    ("unit", "one"),
+    [("days", "day"), ("cycles of use", "cycle of use"), ("ms", "ms"), (None, "unit of time")],
+)
+def test_one_of_a_unit_is_singular(altered, unit, one):
+    results = altered("plain", {"unit": unit})
+    assert cells.with_unit("1", results) == f"1 {one}"
+    assert cells.with_unit("1.5", results) == f"1.5 {unit or 'units of time'}"
 
 
 def test_the_ninth_decile_and_the_last_share_against_the_law(analysed):

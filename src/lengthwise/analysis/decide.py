@@ -116,7 +116,9 @@ def _asked(
     keys = [key for key, (setting, _) in QUESTIONS.items() if getattr(settings, setting)] + [
         "forecast"
     ] * bool(settings.horizon or sample.shipments)
-    if not (keys or settings.known.shape or (settings.restricted_mean and sample.covariates)):
+    fitted = answers.regression
+    restrict = fitted and fitted.use and (settings.restricted_mean or "mean" not in fitted.reached)
+    if not (keys or settings.known.shape or restrict):
         return DecideStage(cases=nothing)
     found = cases(sample, settings, Workings(dict(answers.workings)))
     asked = found.conditions if sample.covariates else found.all
@@ -124,10 +126,11 @@ def _asked(
         why = "There is no answer, since the regression on the covariates has no fit."
         return DecideStage(cases=nothing, omitted=dict.fromkeys(keys, why))
     each = {case: ask(case) if case in asked else {} for case in found.all}
-    for case in found.conditions:
-        if time := settings.restricted_mean:
-            with suppress(NoEstimateError):
-                each[case]["restricted_mean"] = restricted_mean.by_its_model(case.answer, time)
+    for case in found.conditions if restrict else ():
+        with suppress(NoEstimateError):
+            each[case]["restricted_mean"] = restricted_mean.by_its_model(
+                case.answer, settings.restricted_mean
+            )
     omitted = {key: why for key, why in each[asked[0]].items() if isinstance(why, str)}
     if "forecast" in keys:
         try:

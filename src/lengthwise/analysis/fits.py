@@ -133,11 +133,17 @@ class _Part:
         return cautions
 
 
+def _histogram(sample: Sample) -> plots.Histogram | None:
+    if not sample.complete:
+        return drawing.class_histogram(sample)
+    rounding = detect(sample)
+    return drawing.time_histogram(sample, rounding.step if rounding else None)
+
+
 def _plots(whole: _Part, parts: dict[str, _Part], weibull: Fit | None) -> plots.Plots:
-    sample, curves, histogram = whole.sample, {}, drawing.class_histogram(whole.sample)
+    sample, curves = whole.sample, {}
+    histograms = {label: found for label, part in parts.items() if (found := _histogram(part.sample))}
     if sample.complete:
-        rounding = detect(sample)
-        histogram = drawing.time_histogram(sample, rounding.step if rounding else None)
         grid = np.linspace(0, 1.1 * whole.curve.end, 120)
         for name, estimator in (
             ("kernel", smooth.kernel_reliability),
@@ -151,7 +157,8 @@ def _plots(whole: _Part, parts: dict[str, _Part], weibull: Fit | None) -> plots.
         weibull_band=drawing.band(weibull.roughly()) if weibull else None,
         steps=drawing.steps(whole.curve),
         censored=drawing.censored(sample),
-        histogram=histogram,
+        histogram=_histogram(sample),
+        group_histograms=histograms if len(histograms) == len(parts) else {},
         points=drawing.points(whole.curve),
         smooth=curves,
         population_steps=drawing.steps(whole.population_curve) if whole.population_curve else None,

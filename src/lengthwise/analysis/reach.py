@@ -109,7 +109,8 @@ class Reach:
         )
 
     def unseen(self, age: float) -> bool:
-        return self.outside or bool(age < self.earliest or age > self.latest)
+        """An age at either end is seen, though a move between conditions has changed its last digits."""
+        return self.outside or bool(age < self.earliest * (1 - 1e-12) or age > self.latest * (1 + 1e-12))
 
     def _in_the_tail(self, law: Law, age: float) -> bool:
         """Hardly an event comes before this age, so the figure is the law's and not the data's."""

@@ -16,7 +16,7 @@ MOST_ROWS = 2000
 """Kendall's tau compares every pair of rows, so a larger sample is represented by this many units."""
 MANY_EVENTS = 40
 """Martin and Betensky's variance leaves out each pair's own square. With fewer events that matters."""
-_REPLICATES, _MOST_SIMULATED = 999, 200
+REPLICATES, _MOST_SIMULATED = 999, 200
 
 
 def _below(values: Array, count: Array, marks: Array) -> Array:
@@ -62,7 +62,7 @@ def _gap_to_concave(ages: Array, count: Array) -> float:
 @lru_cache(maxsize=4)
 def _level_gaps(n: int, seed: int) -> Array:
     """For uniform ages, measured between the far corners of the steps, which adds two units."""
-    ages = np.sort(stream(seed, "entry ages").random((_REPLICATES, n)), axis=1)
+    ages = np.sort(stream(seed, "entry ages").random((REPLICATES, n)), axis=1)
     return np.array([_gap_to_concave(row, np.ones(n)) for row in ages]) + 2 / np.sqrt(n)
 
 

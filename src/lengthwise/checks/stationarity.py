@@ -108,7 +108,8 @@ class Cohort:
         shares = SHARES if tests["likelihood_ratio"] else SHARES | {"model_free": SHARES["likelihood_ratio"]}
         adjusted = {name: min(test.p / shares[name], 1.0) for name, test in tests.items() if test}
         p, level = min(adjusted.values()), self.settings.significance
-        humped = adjusted.pop("falling_density") < level
+        falling = adjusted.pop("falling_density")
+        humped = falling < level
         drifted = min(adjusted.values(), default=1.0) < level
         verdict: OnsetVerdict = "drifting" if drifted else "irregular" if humped else "steady"
         model = next(iter(self.drifting), None)
@@ -121,6 +122,8 @@ class Cohort:
             model=model,
             tau=tau,
             tests={k: t for k, t in tests.items() if t},
+            replicates=entry_ages.REPLICATES,
+            simulated=p == falling,
         )
 
 

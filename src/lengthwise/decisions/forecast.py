@@ -21,6 +21,8 @@ from lengthwise.streams import stream
 STEPS = 12
 MOST_COHORTS = 60
 """Running rows are pooled to so many for the simulation. The expectation is still exact."""
+MOST_SCALING = 2.0
+"""Of a cohort's drawn hazards. The chosen law may give its row next to no risk, where other laws do not."""
 
 
 class Fleet(NamedTuple):
@@ -129,13 +131,15 @@ def _simulated(fleet: Fleet, chance: Array, times: Array, rng: np.random.Generat
     picked, units, pooled = _cohorts(sample.lower[fleet.rows], sample.count[fleet.rows], chance)
     rows = fleet.rows[picked]
     age, law = sample.lower[rows], ensemble.law(rows)
-    # Scale each cohort's hazard, so that under the chosen law its risk is exactly that of its rows.
-    factor = np.nan_to_num(np.log1p(-pooled) / np.log1p(-risk(law, age, times[-1])), nan=1.0, posinf=1.0)
-    expected = -np.expm1(factor * np.log1p(-risk(law, age, times[:, None]))) @ units
+    # Scale each cohort's hazard and add any rest, so that under the chosen law its risk is that of its rows.
+    due, own = -np.log1p(-pooled), -np.log1p(-risk(law, age, times[:, None]))
+    factor = np.minimum(np.nan_to_num(due / own[-1], nan=1.0), MOST_SCALING)
+    rest = np.nan_to_num(due - factor * own[-1]).clip(0) / len(times)
+    expected = -np.expm1(-factor * own - np.outer(np.arange(1, len(times) + 1), rest)) @ units
     hazard, left, counts = ensemble.hazards(log_time(age), rows), units.astype(np.int64), []
     for time in times:
         before, hazard = hazard, ensemble.hazards(log_time(age + time), rows)
-        left = left - rng.binomial(left, -np.expm1(-factor * _rise(hazard, before)))
+        left = left - rng.binomial(left, -np.expm1(-factor * _rise(hazard, before) - rest))
         counts.append(units.sum() - left.sum(axis=1))
     return expected, np.array(counts)
 

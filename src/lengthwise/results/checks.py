@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from lengthwise.results.base import OMITTED, Estimate, Life, Number, Record, Test, mark_floors
+from lengthwise.results.base import OMITTED, AtMost, Estimate, Life, Number, Record, Test, mark_floors
 from lengthwise.results.models import GoodnessOfFit
 
 Verdict = Literal["favours-biased", "favours-unbiased", "neither-fits", "inconclusive"]
@@ -109,6 +109,16 @@ class Stationarity(Record):
     """How much narrower the median's stationary interval is than its conditional one, in log time."""
     leads: Basis = "conditional"
     """Which gives the headline's estimates."""
+    replicates: int = 0
+    """Behind the test of a falling density."""
+    simulated: bool = False
+    """Whether that test gives `p`."""
+
+    def model_post_init(self, context: Any) -> None:
+        if falling := self.tests.get("falling_density"):
+            mark_floors(self.replicates, falling, "p")
+            if self.simulated and self.p and isinstance(falling.p, AtMost):
+                self.__dict__["p"] = AtMost(self.p)
 
 
 class ExponentLives(Record):

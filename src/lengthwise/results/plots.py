@@ -102,6 +102,8 @@ class Plots(Record):
     """Where no accelerated-life regression leads."""
     groups: dict[str, Band] = {}
     """Each group's step curve."""
+    group_histograms: dict[str, Histogram] = {}
+    """Empty unless every group has one."""
     at_risk: NumbersAtRisk | None = None
     regression: RegressionPlots | None = None
     cox: CoxPlots | None = None

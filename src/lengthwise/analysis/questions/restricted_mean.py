@@ -56,15 +56,21 @@ def of_the_data(sample: Sample, design: Design, settings: AnalysisSettings) -> l
     return [_record(mean(sample), time, since, asked), *records.values()]
 
 
-def by_its_model(answer: Answer, time: float) -> RestrictedMean:
-    """For a condition, which has no curve of its own."""
+def by_its_model(answer: Answer, asked: float | None) -> RestrictedMean:
+    """For a condition, which has no curve of its own. By default, up to an age that it reaches."""
     if not answer.model:
         raise NoEstimateError("No restricted mean is given at a condition: it needs a model, and none fits.")
+    time = asked or restricted.default_time([answer.sample])
     y = np.log(time * (np.arange(_AGES) + 0.5) / _AGES)
     estimate, *drawn = time * np.exp(-answer.draws(answer.settings.seed, size=_DRAWS).table(y)).mean(axis=1)
     lower, upper = limits(np.array(drawn), answer.settings.confidence)
     found = _record(
-        Interval(estimate, min(lower, estimate), max(upper, estimate), float(np.std(drawn))), time, 0.0
+        Interval(estimate, min(lower, estimate), max(upper, estimate), float(np.std(drawn))),
+        time,
+        0.0,
+        bool(asked),
     )
     unseen = answer.reach.unseen(time) or (answer.sample.truncated and answer.sample.entry.min() > 0)
+    if unseen and not asked:
+        raise NoEstimateError("No restricted mean is given at a condition that the data do not reach.")
     return found.model_copy(update={"extrapolated": bool(unseen)})

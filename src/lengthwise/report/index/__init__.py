@@ -61,17 +61,14 @@ def _lives(results: Results) -> list[Cell]:
     answer = headline(results)
     if results.regression is None:
         *lives, mean = cells.quoted(cells.quotable(answer), bool(answer.model), results.data)
-        if (
-            mean is cells.NOT_KNOWN
-            and cells.quotable(answer)
-            and (part := hazards.known(results.restricted_mean))
-        ):
-            mean = replace(cells.estimate(part), detail=f"restricted to {given(part.time)}", tone="muted")
-        return [*lives, mean]
-    return [
-        cells.estimate(e) if name in results.regression.reached else cells.NOT_KNOWN
-        for name, e in answer.life
-    ]
+        part = results.restricted_mean if cells.quotable(answer) else None
+    else:
+        reached = results.regression.reached
+        *lives, mean = (cells.estimate(e) if name in reached else cells.NOT_KNOWN for name, e in answer.life)
+        part = next((case.restricted_mean for case in results.cases if case.kind == "condition"), None)
+    if mean is cells.NOT_KNOWN and (part := hazards.known(part)):
+        mean = replace(cells.estimate(part), detail=f"restricted to {given(part.time)}", tone="muted")
+    return [*lives, mean]
 
 
 def _doubts(results: Results) -> list[str]:

@@ -8,6 +8,7 @@ from lengthwise.report.palette import PENS
 from lengthwise.report.ranking import Ranking, label, neutral_label
 from lengthwise.report.words.digits import Digits, Format, amount, chance, counted_share
 from lengthwise.report.words.numbers import MISSING, capital, fixed, given, listed, number, p_value, sentence
+from lengthwise.report.words.vocabulary import singular_of
 from lengthwise.results import Counts, Results
 from lengthwise.results.base import Estimate, Life, Test
 from lengthwise.results.headline import Headline
@@ -31,13 +32,21 @@ def unit(results: Results) -> str:
     return results.unit or "units of time"
 
 
+def _measure(text: str, unit: str) -> str:
+    """Such as "2 days" or "1 day". A short unit, such as ms, is a symbol and has no plural."""
+    first, space, rest = unit.partition(" ")
+    if text == "1" and len(first) > 3:
+        first = singular_of(first) or first
+    return f"{text} {first}{space}{rest}"
+
+
 def with_unit(text: str, results: Results) -> str:
-    return f"{text} {unit(results)}"
+    return _measure(text, unit(results))
 
 
 def age(text: str, results: Results) -> str:
     """Such as "500 hours", or with no unit "age 500"."""
-    return f"{text} {results.unit}" if results.unit else f"age {text}"
+    return _measure(text, results.unit) if results.unit else f"age {text}"
 
 
 def heading(name: str, results: Results) -> str:
@@ -83,7 +92,7 @@ def estimate(e: Estimate | None, digits: Digits = amount, missing: str = MISSING
 def in_words(e: Estimate, unit: str | None = None) -> str:
     """Such as "32 hours (18 to 42)"."""
     cell = estimate(e)
-    text = f"{cell.text} {unit}" if unit else cell.text
+    text = _measure(cell.text, unit) if unit else cell.text
     return f"{text} ({cell.detail})" if cell.detail else text
 
 

@@ -122,7 +122,8 @@ def groups(results: Results) -> str:
 
 
 def value(x: float | str) -> str:
-    return x if isinstance(x, str) else number(x, 6, trim=True)
+    """Of a covariate: as it was written, unless that has more than six digits."""
+    return x if isinstance(x, str) else given(x) if float(f"{x:.6g}") == x else number(x, trim=True)
 
 
 def condition(at: Mapping[str, float | str] | None) -> str:

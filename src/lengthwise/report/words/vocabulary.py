@@ -91,7 +91,7 @@ def _phrases() -> re.Pattern[str]:
     return re.compile(rf"{before}(?P<article>[Aa]n? )??(?P<phrase>{choices}|{percentile}){after}")
 
 
-def _singular(plural: str) -> str | None:
+def singular_of(plural: str) -> str | None:
     """Only where dropping the s is safe: customers and trees, but not mice, calves or boxes."""
     return plural[:-1] if re.search(r"([b-df-hj-np-rtv-z]|[aeo]y|[b-gk-nprt]e)s$", plural) else None
 
@@ -99,7 +99,7 @@ def _singular(plural: str) -> str | None:
 @cache
 def _wordings(subject: Subject, words: Words | None) -> dict[str, str]:
     own = words.model_dump(exclude_none=True) if words else {}
-    if "units" in own and (singular := _singular(own["units"])):
+    if "units" in own and (singular := singular_of(own["units"])):
         own.setdefault("unit", singular)
     names, column = _DEFAULTS[subject] | own, list(_DEFAULTS).index(subject)
 

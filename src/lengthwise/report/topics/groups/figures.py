@@ -1,4 +1,4 @@
-"""Each group's curve."""
+"""Each group's curve, and for sizes its histogram."""
 
 from pathlib import Path
 
@@ -22,6 +22,7 @@ from lengthwise.report.ranking import (
 from lengthwise.report.words import hazards
 from lengthwise.report.words.cells import heading
 from lengthwise.report.words.findings import groups_in_order
+from lengthwise.report.words.vocabulary import subject_of
 from lengthwise.results import Group, Results
 from lengthwise.results.plots import Band, Plots
 from lengthwise.sample import Array
@@ -79,4 +80,16 @@ def groups(results: Results, plots: Plots, folder: Path) -> None:
         legend(axes, named)
 
 
-FIGURES = (groups,)
+def histograms(results: Results, plots: Plots, folder: Path) -> None:
+    if subject_of(results) != "sizes" or not 1 < len(plots.group_histograms) <= NAMED_GROUPS:
+        return
+    named = list(groups_in_order(results))
+    with canvas(folder / "group-histograms.svg", heading("Lifetime", results), "Density", WIDE) as axes:
+        for place, name in enumerate(named):
+            found, style = plots.group_histograms[name], series_pen(place)
+            axes.stairs(found.density, found.edges, fill=True, color=style.colour, alpha=0.18, linewidth=0)
+            axes.stairs(found.density, found.edges, label="group", linewidth=1.2, **pen(style))
+        legend(axes, named)
+
+
+FIGURES = (groups, histograms)

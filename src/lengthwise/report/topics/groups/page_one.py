@@ -114,7 +114,9 @@ def lead(results: Results) -> Lead | None:
         text.append(f"{which} {verb_to_have} too few events to tell the models apart.")
     others = [message for kind, message in cautions(results).items() if kind != "small-sample"]
     box = Callout(f"The {len(groups)} groups {verb}: use each one’s own figures", [" ".join(text), *others])
-    return Lead(box, [_table(results)], [overlay(results)], ("Groups", "Parameters", "Risk with age"))
+    histograms = "The histogram of each group’s times" + " as sampled" * bool(results.population)
+    plots = [("group-histograms", f"{histograms}."), overlay(results)]
+    return Lead(box, [_table(results)], plots, ("Groups", "Parameters", "Risk with age"))
 
 
 def sentence(results: Results) -> str:

@@ -10,6 +10,7 @@ from lengthwise.report.words import cells, digits
 from lengthwise.report.words.numbers import capital, listed, number
 from lengthwise.report.words.vocabulary import subject_of
 from lengthwise.results import Results
+from lengthwise.results.cox import COX
 
 _COURSES = {
     "increasing": "A survivor’s risk rises over the ages observed.",
@@ -44,6 +45,6 @@ def parameters(results: Results) -> str:
 
 def risk(results: Results) -> str:
     answer = headline(results)
-    if answer.model is None or subject_of(results) == "sizes":
+    if answer.model in (None, COX) or subject_of(results) == "sizes":
         return ""
     return _COURSES[answer.risk.shape].format(age=cells.age(number(answer.risk.turning_point, 2), results))
