@@ -1,12 +1,13 @@
 import json
+from dataclasses import asdict
 
 import numpy as np
 import pytest
 from in_process import analyse
 from scipy import stats
 
-from lengthwise import Sample, distribution, fit
-from lengthwise.analysis import answer, decide, fits, goodness
+from lengthwise import Sample, distribution, fit, nonparametric
+from lengthwise.analysis import answer, decide, fits, goodness, workings
 from lengthwise.analysis.workings import Workings
 from lengthwise.checks.groups import pooled
 from lengthwise.settings import Settings
@@ -74,6 +75,16 @@ def test_declared_bias_recovers_the_population():
         found = results.population[name]
         assert found.mean.lower < truth.mean() < found.mean.upper < results.nonparametric.life.mean.lower
         assert found.median.lower < truth.median() < found.median.upper
+
+
+@pytest.mark.parametrize(("kind", "sampling"), [("mixed", "unknown"), ("right", "length-biased")])
+def test_a_resampled_curve_comes_whole_from_an_earlier_stage(observed, monkeypatch, kind, sampling):
+    sample, settings = observed(kind, 60), Settings(models=("weibull",), sampling=sampling)
+    stage = fits.run(sample, settings)
+    later = Workings(type(stage).model_validate_json(stage.model_dump_json()).workings)
+    monkeypatch.setattr(workings, "nonparametric", pytest.fail)
+    found, fresh = later.curve(sample, settings), nonparametric(sample, sampling=sampling, seed=settings.seed)
+    np.testing.assert_equal(asdict(found), asdict(fresh))
 
 
 def test_a_group_with_no_fit_does_not_stop_the_others(observed):

@@ -14,7 +14,6 @@ from lengthwise.analysis.questions.forecast import forecast
 from lengthwise.analysis.workings import Workings
 from lengthwise.checks.proportional import trends
 from lengthwise.estimation.intervals.targets import quantile_target, reliability_target
-from lengthwise.sampling import UNKNOWN
 from lengthwise.settings import Settings
 
 N = 3000
@@ -111,7 +110,7 @@ def test_groups_that_enter_late_are_compared_from_one_age():
     group = np.arange(N) % 2
     entry = np.where(group, 1.0, 0.0)
     sample = Sample(entry + rng.exponential(size=N), entry=entry, group=group)
-    _, first, second = restricted_mean.of_the_data(sample, UNKNOWN, Settings(restricted_mean=2))
+    _, first, second = restricted_mean.of_the_data(sample, Settings(restricted_mean=2), Workings())
     assert (first.since, first.estimate) == (1, pytest.approx(2 - np.exp(-1), abs=0.04))
     assert (second.reference, second.difference.estimate) == (
         "0",

@@ -14,13 +14,13 @@ from lengthwise.analysis.questions.lives import b_lives
 from lengthwise.analysis.questions.replacement import replacement
 from lengthwise.analysis.questions.requirement import requirement, shape_bounds
 from lengthwise.analysis.questions.units import write_units
+from lengthwise.analysis.sampling.cohort import without_design
 from lengthwise.analysis.workings import Workings, each_or_why_not, successes
 from lengthwise.errors import NoEstimateError
 from lengthwise.repairs.log import Gaps
 from lengthwise.results.decisions import RUNNING_UNITS, Decisions, Forecast
 from lengthwise.results.stages import AnswerStage, DecideStage
 from lengthwise.sample import Sample
-from lengthwise.sampling import UNKNOWN, design_named
 from lengthwise.settings.analysis import AnalysisSettings
 
 QUESTIONS: dict[str, tuple[str, Callable[[Case, Any], Any]]] = {
@@ -107,7 +107,7 @@ def _forecasts(
 
 
 def _asked(
-    sample: Sample, settings: AnalysisSettings, answers: AnswerStage, tables: Path | None = None
+    sample: Sample, settings: AnalysisSettings, answers: AnswerStage, workings: Workings, tables: Path | None
 ) -> DecideStage:
     """With covariates only the conditions are asked."""
     if isinstance(sample, Gaps):  # A system may fail again and again, so its own stage forecasts it.
@@ -120,7 +120,7 @@ def _asked(
     restrict = fitted and fitted.use and (settings.restricted_mean or "mean" not in fitted.reached)
     if not (keys or settings.known.shape or restrict):
         return DecideStage(cases=nothing)
-    found = cases(sample, settings, Workings(dict(answers.workings)))
+    found = cases(sample, settings, workings)
     asked = found.conditions if sample.covariates else found.all
     if not asked:
         why = "There is no answer, since the regression on the covariates has no fit."
@@ -145,10 +145,11 @@ def run(
     sample: Sample, settings: AnalysisSettings, answers: AnswerStage, tables: Path | None = None
 ) -> DecideStage:
     """The whole sample and each group get a restricted mean unasked. Running units are listed in `tables`."""
-    found = _asked(sample, settings, answers, tables)
-    design = design_named(settings.sampling) if answers.cases[0].basis == "population" else UNKNOWN
+    workings = Workings(dict(answers.workings))
+    found = _asked(sample, settings, answers, workings, tables)
+    assumed = settings if answers.cases[0].basis == "population" else without_design(settings)
     try:
-        means = restricted_mean.of_the_data(sample, design, settings)
+        means = restricted_mean.of_the_data(sample, assumed, workings)
     except NoEstimateError:
         return found
     pairs = zip(found.cases, means, strict=False)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from lengthwise.analysis import describe, drawing
-from lengthwise.analysis.answers.base import curve_of, reach_of
+from lengthwise.analysis.answers.base import reach_of
 from lengthwise.analysis.cases import compared
 from lengthwise.analysis.cautions import rounded
 from lengthwise.analysis.choice import model_names
@@ -64,7 +64,7 @@ class _Part:
     ) -> None:
         rows, self.sample = sample, sample.collapsed()
         sample = self.sample
-        self.curve = curve_of(sample, without_design(settings), workings)
+        self.curve = workings.curve(sample, without_design(settings))
         self.population_curve: Curve | None = None
         population = None
         if design_named(settings.sampling).bias:
@@ -83,7 +83,7 @@ class _Part:
 
     def _population(self, settings: AnalysisSettings, workings: Workings, times: list[float]) -> Population:
         try:
-            curve = self.population_curve = curve_of(self.sample, settings, workings)
+            curve = self.population_curve = workings.curve(self.sample, settings)
         except NoEstimateError as error:
             return Population(status="no-fit", reason=str(error))
         life = describe.curve_life(curve)

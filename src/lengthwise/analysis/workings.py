@@ -6,20 +6,22 @@ and repeats no search and no simulation.
 
 import json
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field, replace
-from functools import cache
+from dataclasses import astuple, dataclass, field, replace
+from functools import cache, partial
 from typing import Any, TypeVar
 
 import numpy as np
 from pydantic import TypeAdapter
 
 from lengthwise.errors import NoEstimateError
-from lengthwise.estimation.fit import Fit, fit, restored
+from lengthwise.estimation.fit import Fit, Interval, fit, restored
 from lengthwise.estimation.mle.newton import NewtonResult
 from lengthwise.estimation.mle.search import Solution
+from lengthwise.estimation.nonparametric.band import Limits
+from lengthwise.estimation.nonparametric.curve import Curve, nonparametric
 from lengthwise.estimation.regression.model import Peaks
 from lengthwise.models.weibull import WEIBULL
-from lengthwise.sample import Sample
+from lengthwise.sample import Array, Sample
 from lengthwise.sampling import design_named
 from lengthwise.settings.analysis import AnalysisSettings
 
@@ -31,12 +33,26 @@ Tried = dict[str, Fit | str]
 
 FEWEST_REACHING_ENTRY = 0.5
 """If a spline allows that most lives ended before anyone was watched, its lower limits all tend to 0."""
+MOST_STORED_ROWS = 5000
+"""The curve of a larger sample would take longer to store in each stage's JSON than to work out again."""
 
 _adapter: Callable[[type], TypeAdapter[Any]] = cache(TypeAdapter)
 
 
 def _plain(value: Any) -> Any:
     return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
+
+
+def _flat_curve(curve: Curve) -> Curve:
+    flat: dict[str, Any] = {
+        "limits": np.array(curve.limits),
+        "mean_interval": np.array(astuple(curve.mean_interval)),
+    }
+    return replace(curve, **flat)
+
+
+def _restored_curve(limits: Array, mean_interval: Array, **fields: Any) -> Curve:
+    return Curve(limits=Limits(*limits), mean_interval=Interval(*mean_interval.tolist()), **fields)
 
 
 def _worth_a_place(found: Fit) -> Solution:
@@ -109,6 +125,17 @@ class Workings:
         search = cache(search)
         whole = self.arrays(f"peak {name}", NewtonResult, lambda: search()[0])
         return whole, self.arrays(f"thinned peak {name}", NewtonResult, lambda: search()[1])
+
+    def curve(self, sample: Sample, settings: AnalysisSettings) -> Curve:
+        """As `lengthwise.nonparametric`. One that is iterated and resampled is for later stages too."""
+        name, design = f"curve {settings.sampling} {settings.confidence}", design_named(settings.sampling)
+        work = partial(
+            nonparametric, sample, confidence=settings.confidence, sampling=design.name, seed=settings.seed
+        )
+        resampled = (sample.left | sample.interval).any() or (design.bias and not sample.complete)
+        if not resampled or len(sample.collapsed().lower) > MOST_STORED_ROWS:
+            return self.kept(name, work)
+        return self.kept(name, lambda: self.arrays(name, _restored_curve, lambda: _flat_curve(work())))
 
     def fit(self, sample: Sample, model: str, settings: AnalysisSettings, shape: float | None = None) -> Fit:
         """As `lengthwise.fit`, under the settings' design."""

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lengthwise.decisions.ensemble import Ensemble, limits
-from lengthwise.decisions.tabulated import Tabulated, grid
+from lengthwise.decisions.tabulated import Tabulated, grid, whole_area
 from lengthwise.laws import Law
 from lengthwise.numerics import bisect, quiet
 from lengthwise.sample import Array
@@ -71,8 +71,9 @@ def best_policy(law: Law, planned: float, failure: float) -> Policy:
 def _relative_costs(ensemble: Ensemble, y: Array, planned: float, failure: float) -> Array:
     """Of replacing at each log age, against running to failure: for the chosen law, and then each draw."""
     table = Tabulated.of(y, ensemble.table(y))
-    costs = (planned - (failure - planned) * np.expm1(-np.exp(table.log_hazard))) / table.areas()
-    return costs / (failure / np.exp(table.log_moment(1) - y[0]))[:, None]
+    areas = table.areas()
+    costs = (planned - (failure - planned) * np.expm1(-np.exp(table.log_hazard))) / areas
+    return costs / (failure / whole_area(areas))[:, None]
 
 
 @quiet

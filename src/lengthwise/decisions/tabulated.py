@@ -72,6 +72,9 @@ class Tabulated(Law):
 
     @quiet
     def log_moment(self, order: float) -> Array:
-        """Infinite if the last piece of the grid still adds to it."""
-        before, total = np.moveaxis(self.areas(order)[..., -2:], -1, 0)
-        return np.where(before < 0.99 * total, np.inf, np.log(total) + order * self.y[0])
+        return np.log(whole_area(self.areas(order))) + order * self.y[0]
+
+
+def whole_area(areas: Array) -> Array:
+    """Infinite if the last piece of the grid still adds to it."""
+    return np.where(areas[..., -2] < 0.99 * areas[..., -1], np.inf, areas[..., -1])

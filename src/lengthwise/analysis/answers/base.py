@@ -20,7 +20,7 @@ from lengthwise.decisions.life_table import LifeTable
 from lengthwise.errors import NoEstimateError
 from lengthwise.estimation.fit import Fit, Interval
 from lengthwise.estimation.intervals.targets import MEAN, Target, quantile_target, reliability_target
-from lengthwise.estimation.nonparametric.curve import Curve, nonparametric
+from lengthwise.estimation.nonparametric.curve import Curve
 from lengthwise.laws import Law
 from lengthwise.results.base import Estimate
 from lengthwise.results.headline import Headline, NoModel, Risk
@@ -93,7 +93,7 @@ class Answer(ABC):
     @property
     def curve(self) -> Curve:
         """With no model, under the answer's design. Raises NoEstimateError if a biased sample gives none."""
-        return curve_of(self.sample, self.settings, self.workings)
+        return self.workings.curve(self.sample, self.settings)
 
     @cached_property
     def reach(self) -> Reach:
@@ -185,18 +185,10 @@ class Answer(ABC):
         )
 
 
-def curve_of(sample: Sample, settings: AnalysisSettings, workings: Workings) -> Curve:
-    confidence, sampling = settings.confidence, settings.sampling
-    return workings.kept(
-        f"curve {sampling} {confidence}",
-        lambda: nonparametric(sample, confidence=confidence, sampling=sampling, seed=settings.seed),
-    )
-
-
 def reach_of(sample: Sample, settings: AnalysisSettings, workings: Workings) -> Reach:
     def reach() -> Reach:
         try:
-            return Reach.of(sample, curve_of(sample, settings, workings))
+            return Reach.of(sample, workings.curve(sample, settings))
         except NoEstimateError:  # the sample's own curve stands in for its population's
             return Reach.of(sample)
 
@@ -209,5 +201,5 @@ def life_table_of(
     """None for a cohort without its entry ages, whose times as recorded do not show the survivors' risk."""
     if design_named(settings.sampling).recruitment and not sample.truncated:
         return None
-    curve = curve_of(sample, settings.model_copy(update={"sampling": UNKNOWN.name}), workings)
+    curve = workings.curve(sample, settings.model_copy(update={"sampling": UNKNOWN.name}))
     return LifeTable.of(curve, sample, seed, workings.task, size)

@@ -3,27 +3,22 @@
 import numpy as np
 
 from lengthwise.analysis.answers import Answer
+from lengthwise.analysis.workings import Workings
 from lengthwise.decisions.ensemble import limits
 from lengthwise.errors import NoEstimateError
 from lengthwise.estimation.fit import Interval
 from lengthwise.estimation.nonparametric import restricted
-from lengthwise.estimation.nonparametric.curve import nonparametric
+from lengthwise.estimation.nonparametric.curve import Curve
 from lengthwise.estimation.regression.predictors import GROUP
 from lengthwise.estimation.regression.terms import Variable
 from lengthwise.results.base import Parameter
 from lengthwise.results.decisions import RestrictedMean
 from lengthwise.sample import Sample
-from lengthwise.sampling import Design
+from lengthwise.sampling import design_named
 from lengthwise.settings.analysis import AnalysisSettings
 
 _AGES, _DRAWS = 100, 2000
 """For a model's area: the midpoint rule's ages, and the laws behind the limits."""
-
-
-def _common_start(samples: list[Sample], design: Design) -> float:
-    """After late entry, the first age from which every curve runs. A design says what came before entry."""
-    late = [each for each in samples if each.truncated and not design.bias]
-    return max((nonparametric(each).start for each in late), default=0.0)
 
 
 def _record(found: Interval | str, time: float, since: float, asked: bool = True) -> RestrictedMean:
@@ -31,20 +26,30 @@ def _record(found: Interval | str, time: float, since: float, asked: bool = True
     return RestrictedMean.model_validate({**fields, "time": time, "since": since or None, "asked": asked})
 
 
-def of_the_data(sample: Sample, design: Design, settings: AnalysisSettings) -> list[RestrictedMean]:
+def of_the_data(sample: Sample, settings: AnalysisSettings, workings: Workings) -> list[RestrictedMean]:
     """With no model: for all the units, and then each group, with its difference from the reference."""
-    groups = sample.groups()
-    large = [each for each in groups.values() if each.n >= restricted.FEWEST_UNITS]
+    groups, design, asked = sample.groups(), design_named(settings.sampling), bool(settings.restricted_mean)
     time = settings.restricted_mean or restricted.default_time(list(groups.values()) or [sample])
-    since, asked = _common_start([sample, *large], design), bool(settings.restricted_mean)
 
-    def mean(rows: Sample) -> Interval | str:
+    def curve(label: str | None) -> Curve:
+        if label is None:
+            return workings.curve(sample, settings)
+        return workings.within("group", label).curve(groups[label], settings)
+
+    def mean(rows: Sample, label: str | None = None) -> Interval | str:
         try:
-            return restricted.restricted_mean(rows, time, design, settings.confidence, settings.seed, since)
+            return restricted.restricted_mean(
+                rows, time, design, settings.confidence, settings.seed, since, curve(label)
+            )
         except NoEstimateError as error:
             return str(error)
 
-    each = {label: mean(rows) for label, rows in groups.items()}
+    # After late entry, the first age from which every curve runs. A design says what came before entry.
+    large = [label for label, rows in groups.items() if rows.n >= restricted.FEWEST_UNITS]
+    since = (
+        max(curve(label).start for label in (None, *large)) if sample.truncated and not design.bias else 0.0
+    )
+    each = {label: mean(rows, label) for label, rows in groups.items()}
     known = {label: found for label, found in each.items() if not isinstance(found, str)}
     records = {label: _record(found, time, since, asked) for label, found in each.items()}
     if sample.group is not None:

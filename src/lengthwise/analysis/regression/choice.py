@@ -6,7 +6,7 @@ from functools import cached_property, partial
 
 from numpy.typing import ArrayLike
 
-from lengthwise.analysis.answers.base import curve_of, reach_of
+from lengthwise.analysis.answers.base import reach_of
 from lengthwise.analysis.choice import ModelChoice, choose, model_names
 from lengthwise.analysis.reach import Reach, Span
 from lengthwise.analysis.regression.conditions import At, comparable, outside
@@ -113,7 +113,7 @@ class RegressionChoice:
     def curve(self) -> Curve | None:
         """The model-free curve of the adjusted times; None if a biased sample does not give one."""
         try:
-            return curve_of(self.adjusted, self.settings, self.workings)
+            return self.workings.curve(self.adjusted, self.settings)
         except NoEstimateError:
             return None
 

@@ -74,14 +74,20 @@ def limits(curve: Curve, since: float, time: float, se: float, events: float) ->
 
 @quiet
 def restricted_mean(
-    sample: Sample, time: float, design: Design, confidence: float, seed: int = 0, since: float = 0.0
+    sample: Sample,
+    time: float,
+    design: Design,
+    confidence: float,
+    seed: int = 0,
+    since: float = 0.0,
+    curve: Curve | None = None,
 ) -> Interval:
     """The population's, under a biased design. Under late entry it is for the units that reach `since`.
 
     Raises NoEstimateError unless the curve is known from `since` to `time`.
     """
     sample = sample.collapsed()
-    curve = nonparametric(sample, confidence=confidence, sampling=design.name, seed=seed)
+    curve = curve or nonparametric(sample, confidence=confidence, sampling=design.name, seed=seed)
     if time > curve.end and curve.levels[-1] > 0:
         raise NoEstimateError(f"No unit was followed beyond {curve.end:g}.")
     if not curve.start <= since < time:
