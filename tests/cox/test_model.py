@@ -119,7 +119,7 @@ def test_a_pilot_or_a_stored_start_reaches_the_same_maximum(trial, monkeypatch):
     ("sampling", "bias", "follow_up"),
     [
         ("length-biased", 1, np.inf),
-        ("length-biased", 1, 5),
+        ("length-biased", 1, 1.5),
         ("area-biased", 2, np.inf),
         ("prevalent-cohort", 1, 1),
     ],
@@ -141,6 +141,36 @@ def test_a_biased_sample_gives_the_populations_ratio_and_curve(sampling, bias, f
         assert fit.robust_se["arm"] < 0.97 * cox(sample).se["arm"]
     else:
         assert cox(sample).coefficients["arm"] > 0.78
+
+
+def test_ten_equal_units_get_the_usual_small_sample_correction():
+    """Each has the leverage 2 / 10, on the ratio and the baseline, and t has 9 degrees of freedom."""
+    unit = np.repeat(np.arange(10), np.array([1, 3, 4, 6, 8, 2, 2, 5, 6, 7]) + 1)
+    last = np.r_[np.diff(unit) > 0, True]
+    times = np.where(last, 1, np.random.default_rng(0).random(len(unit)))
+    times = times[np.lexsort((times, unit))]
+    entry = np.where(np.roll(last, 1), 0, np.roll(times, 1))
+    fit = cox(
+        Sample(times, np.where(last, np.inf, times), entry=entry, covariates={"arm": unit < 5}, id=unit)
+    )
+    margin = stats.t.ppf(0.975, 9) * fit.robust_se["arm"] * np.sqrt(10 / 8)
+    assert [fit.intervals()["arm"].lower, fit.intervals()["arm"].upper] == pytest.approx([-margin, margin])
+
+
+def test_copies_of_a_units_event_are_no_evidence_against_proportional_hazards():
+    rng, arm = np.random.default_rng(0), np.arange(200) % 2
+    lives = rng.weibull(1 + 0.4 * arm)
+    few, many = (
+        proportionality(
+            cox(Sample(np.tile(lives, k), covariates={"arm": np.tile(arm, k)}, id=np.arange(200 * k) % 200))
+        )
+        for k in (2, 10)
+    )
+    # Efron's ties make the copies differ a little from weights, so neither ratio is exactly whole.
+    assert [
+        round(many.statistic / few.statistic),
+        round(many.robust_statistic / few.robust_statistic, 1),
+    ] == [5, 1]
 
 
 def test_the_test_of_proportional_hazards_has_its_level_with_few_events_for_its_terms():
