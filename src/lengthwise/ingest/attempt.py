@@ -1,7 +1,7 @@
-"""One attempt to read a table under given settings: the stages in order, and what each leaves behind."""
+"""One attempt to read a table under given settings: the stages in order."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from lengthwise.ingest.columns import doubts, labels
@@ -10,42 +10,22 @@ from lengthwise.ingest.columns.lives import LifeReader
 from lengthwise.ingest.columns.recording import Lives, to_sample
 from lengthwise.ingest.columns.roles import assign_roles
 from lengthwise.ingest.formats.stated import with_stated
-from lengthwise.ingest.refusal import Finding, Inferred, Option, Refusal, counted
+from lengthwise.ingest.outcome import Attempt, Keys
+from lengthwise.ingest.refusal import Inferred, Option, Refusal
 from lengthwise.ingest.repairs.offers import log_findings
 from lengthwise.ingest.repairs.reading import read_log
 from lengthwise.ingest.short_rows import forbid_shifted_rows
 from lengthwise.ingest.table import Roles, Table
 from lengthwise.ingest.wide import offers as wide
 from lengthwise.ingest.wide import read_wide
-from lengthwise.sample import Sample
 from lengthwise.settings.reading import Columns, ReadingSettings
 
-Keys = dict[str, Any]
-"""Sidecar settings, as they are written."""
 TIMES = {"time", "lower", "upper", "start", "end"}
 _PARTS = sorted(Columns.model_fields, key=lambda part: part not in TIMES)
 SHARED = {"group", "mode"}
 """The parts that a column may play beside another."""
 SPELLINGS = {"decimal", "date_order", "study_end", "zero_times", "missing", "annotated"}
 """The settings that say how the cells of a time are meant."""
-
-
-@dataclass(frozen=True)
-class Attempt:
-    keys: Keys
-    """The settings, with any that the cells proved."""
-    table: Table
-    roles: Roles
-    lives: Lives
-    rows: Rows
-    findings: list[Finding]
-    sample: Sample
-    skipped: int
-    notes: list[str]
-
-    @property
-    def tally(self) -> str:
-        return self.sample.tally + f", with {counted(self.skipped, 'value')} left out" * bool(self.skipped)
 
 
 def attempt(table: Table, keys: Keys, ask: bool, examine: bool = True) -> Attempt:
@@ -65,7 +45,7 @@ def attempt(table: Table, keys: Keys, ask: bool, examine: bool = True) -> Attemp
         return option._replace(keys=merged({"columns": named(table, roles)}, option.keys))
 
     if settings.wide:
-        return Attempt(keys, *read_wide(table, settings))
+        return read_wide(table, keys, settings)
     try:
         if settings.in_service or settings.warranty:
             wide.require_warranty_table(table)

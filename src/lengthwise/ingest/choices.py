@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from lengthwise.ingest.attempt import SPELLINGS, TIMES, Attempt, Keys, attempt, merged, named
+from lengthwise.ingest.attempt import SPELLINGS, TIMES, attempt, merged, named
 from lengthwise.ingest.columns.doubts.chosen import looks_reversed, lost_kind
+from lengthwise.ingest.outcome import Attempt, Keys
 from lengthwise.ingest.refusal import Option, Refusal, quoted
 from lengthwise.ingest.table import Table
 from lengthwise.sample import Sample

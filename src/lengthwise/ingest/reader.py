@@ -15,7 +15,7 @@ import yaml
 
 from lengthwise.errors import Choice, printable
 from lengthwise.ingest import Reading, UnreadTable, headers
-from lengthwise.ingest.attempt import Attempt, Keys, attempt, merged, names_times
+from lengthwise.ingest.attempt import attempt, merged, names_times
 from lengthwise.ingest.choices import MOST_CHOICES, Candidate, Search, confirmed, search, with_plainest
 from lengthwise.ingest.columns.doubts import effects
 from lengthwise.ingest.columns.labels import COVARIATE
@@ -24,6 +24,7 @@ from lengthwise.ingest.formats.files import read_bytes, read_grid
 from lengthwise.ingest.formats.frames import frame_grid
 from lengthwise.ingest.formats.layout import find_table
 from lengthwise.ingest.offers import LAST_RESORT, whole_readings
+from lengthwise.ingest.outcome import Attempt, Keys
 from lengthwise.ingest.preview import preview
 from lengthwise.ingest.refusal import Option, Refusal, counted, listed, sentence
 from lengthwise.ingest.table import Table

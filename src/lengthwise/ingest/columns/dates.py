@@ -2,6 +2,7 @@
 
 import re
 from datetime import date, datetime, timedelta
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,6 +16,8 @@ _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 _ORDERS = ["day-first", "month-first"]
 _EPOCH = datetime(1970, 1, 1)
 _DAY = 86_400
+_REMEMBERED = 30_000
+"""Days, and times of day. A long column has far fewer of either than it has rows."""
 _COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)")
 
 
@@ -24,16 +27,16 @@ def holds_dates(column: Column) -> bool:
 
 def approximate_dates(column: Column) -> Array:
     """Seconds since 1970 or NaN, in whichever order reads more cells: enough to compare columns."""
-    if "dates" not in column.cache:
-        best: dict[str, float | None] = {}
-        for order in _ORDERS:
-            reading = {cell: seconds_of(cell, order) for cell in column.distinct}
-            if not best or list(reading.values()).count(None) < list(best.values()).count(None):
-                best = reading
-            if all(best[cell] is not None for cell in cells.filled(best)):
-                break
-        column.cache["dates"] = column.each({cell: np.nan if at is None else at for cell, at in best.items()})
-    return column.cache["dates"]
+    return _seconds(
+        column, min(_ORDERS, key=lambda order: [seconds_of(c, order) for c in column.sample].count(None))
+    )
+
+
+def _seconds(column: Column, order: str) -> Array:
+    if (key := ("dates", order)) not in column.cache:
+        read = {cell: seconds_of(cell, order) for cell in column.distinct}
+        column.cache[key] = column.each({cell: np.nan if at is None else at for cell, at in read.items()})
+    return column.cache[key]
 
 
 def read_durations(
@@ -73,49 +76,60 @@ def seconds_at(moment: date) -> float:
 
 
 def instants(columns: list[Column], order: str | None, notes: list[str]) -> list[Array]:
-    written = cells.filled(dict.fromkeys(cell for column in columns for cell in column.distinct))
+    """Seconds since 1970, in the one order of day and month that reads every cell of these columns."""
     orders = [order] if order else _ORDERS
-    readings = {each: {cell: seconds_of(cell, each) for cell in written} for each in orders}
-    faults = {
-        each: [cell for cell, value in read.items() if value is None] for each, read in readings.items()
-    }
-    order = min(orders, key=lambda each: len(faults[each]))
+    written = np.array([column.levels >= 0 for column in columns])
+    readings = {each: np.array([_seconds(column, each) for column in columns]) for each in orders}
+    faults = {each: written & np.isnan(seconds) for each, seconds in readings.items()}
+    order = min(orders, key=lambda each: faults[each].sum())
 
-    def place(cell: str) -> str:
-        column = next(column for column in columns if cell in column.distinct)
-        return f"{column.place(column.find(cell))}: {quoted(cell)}"
+    def first(which: Mask) -> tuple[str, str]:
+        """The place of the first of these cells, and its text."""
+        at, row = map(int, np.argwhere(which)[0])
+        return columns[at].place(row), quoted(columns[at].cells[row])
 
-    if faults[order]:
-        cell = faults[order][0]
-        how = (
-            f" when read {order} like the others" if any(seconds_of(cell, each) for each in readings) else ""
-        )
-        raise Refusal(f"{place(cell)} is not a date{how}. Write it as 2024-12-31")
-    first, last = readings[orders[0]], readings[orders[-1]]
-    if differing := next((cell for cell in written if first[cell] != last[cell]), None):
-        if not any(faults.values()):
+    if faults[order].any():
+        place, cell = first(faults[order])
+        how = f" when read {order} like the others" * any(not f[faults[order]][0] for f in faults.values())
+        raise Refusal(f"{place}: {cell} is not a date{how}. Write it as 2024-12-31")
+    if (differing := written & (readings[orders[0]] != readings[orders[-1]])).any():
+        if not (telling := faults[orders[0]] | faults[orders[-1]]).any():
             raise Refusal(
-                f"{place(differing)} may have the day or the month first",
+                ": ".join(first(differing)) + " may have the day or the month first",
                 *(Option({"date_order": each}, f"the {each.split('-')[0]} comes first") for each in orders),
             )
-        notes.append(f"Dates were read {order}: {quoted(differing)} allows no other order.")
-    zoned = [cell for cell in written if (match := cells.DATE.fullmatch(cell)) and match["zone"]]
-    if zoned and len(zoned) < len(written):
-        raise Refusal(f"{place(zoned[0])} has a time zone, but other dates have none. Give all or none")
-    seconds = dict.fromkeys(cells.MISSING, np.nan) | {
-        k: v for k, v in readings[order].items() if v is not None
-    }
-    return [column.each(seconds) for column in columns]
+        notes.append(f"Dates were read {order}: {first(telling)[1]} allows no other order.")
+    zoned = np.array([_zoned(column) for column in columns])
+    if zoned.any() and (written & ~zoned).any():
+        raise Refusal(
+            ": ".join(first(zoned)) + " has a time zone, but other dates have none. Give all or none"
+        )
+    return list(readings[order])
+
+
+def _zoned(column: Column) -> Mask:
+    if "zoned" not in column.cache:
+        zones = {
+            c: float(bool((match := cells.DATE.fullmatch(c)) and match["zone"])) for c in column.distinct
+        }
+        column.cache["zoned"] = column.each(zones) == 1
+    return column.cache["zoned"]
 
 
 def seconds_of(cell: str, order: str) -> float | None:
     """Seconds since 1970, or None for what is no date in this order."""
-    if compact := _COMPACT.fullmatch(cell):
+    if len(cell) == 8 and (compact := _COMPACT.fullmatch(cell)):
         cell = "-".join(compact.groups())
     if not (match := cells.DATE.fullmatch(cell)):
         return None
-    parts = re.findall(r"\d+", match["day"])
-    if name := re.search("|".join(_MONTHS), match["day"].lower()):
+    day, clock = _midnight(match["day"], order), _since_midnight(*match.group("clock", "half", "zone"))
+    return None if day is None or clock is None else day + clock
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def _midnight(text: str, order: str) -> float | None:
+    parts = re.findall(r"\d+", text)
+    if name := re.search("|".join(_MONTHS), text.lower()):
         day, year = parts[::-1] if len(parts[0]) == 4 else parts
         month = str(_MONTHS.index(name[0]) + 1)
     elif len(parts[0]) == 4 or order == "year-first":
@@ -123,16 +137,19 @@ def seconds_of(cell: str, order: str) -> float | None:
     else:
         day, month, year = parts if order == "day-first" else (parts[1], parts[0], parts[2])
     century = 0 if len(year) == 4 else 1900 if int(year) >= 69 else 2000
-    hour, minute, second = [*map(float, (match["clock"] or "0:0").replace(",", ".").split(":")), 0.0][:3]
-    if match["half"]:
-        hour = hour % 12 + 12 * (match["half"].lower() == "pm")
-    if len(year) not in (2, 4) or hour > 24 or minute > 59 or second > 60:
-        return None
-    if zone := re.fullmatch(r"([-+])(\d\d):?(\d\d)?", match["zone"] or ""):
-        minute -= int(zone[1] + "1") * (60 * int(zone[2]) + int(zone[3] or 0))
     try:
-        return (
-            seconds_at(date(century + int(year), int(month), int(day))) + 3600 * hour + 60 * minute + second
-        )
+        return seconds_at(date(century + int(year), int(month), int(day))) if len(year) in (2, 4) else None
     except ValueError:
         return None
+
+
+@lru_cache(maxsize=_REMEMBERED)
+def _since_midnight(clock: str | None, half: str | None, zone: str | None) -> float | None:
+    hour, minute, second = [*map(float, (clock or "0:0").replace(",", ".").split(":")), 0.0][:3]
+    if half:
+        hour = hour % 12 + 12 * (half.lower() == "pm")
+    if hour > 24 or minute > 59 or second > 60:
+        return None
+    if zone and (offset := re.fullmatch(r"([-+])(\d\d):?(\d\d)?", zone)):
+        minute -= int(offset[1] + "1") * (60 * int(offset[2]) + int(offset[3] or 0))
+    return 3600 * hour + 60 * minute + second

@@ -18,6 +18,8 @@ COVARIATE = "covariate "
 """With its name after it, the key of a covariate among the roles."""
 _NO_GROUP, _NO_MODE = "(no group)", "(unknown)"
 _MOST_MODES = 10
+_FIRST_ROWS = 100
+"""A look at these rules out most columns of a long table."""
 _LOWEST = {"log": 0.0, "arrhenius": -273.15}
 _NO_LABEL = cells.MISSING - {"none", "None", "NONE"}
 """Among treatments, "none" is one."""
@@ -83,12 +85,14 @@ def find_modes(table: Table, roles: Roles, event: Mask, index: Integers) -> Colu
             and len(status.worded(failed)) < len(failed) > len(status.likely(failed))
         ):
             return column
+    running = index[~event][:_FIRST_ROWS]
     for column in table.unused(roles):
         headed = headers.hints(column.name, "mode")
         if (
             len(status.few_values(column)) > _MOST_MODES + 1
             or (column.numeric and not headed)
             or holds_dates(column)
+            or (len(running) and not names_no_mode(column.take(running)).all())
         ):
             continue
         named = ~names_no_mode(column.take(index))

@@ -11,6 +11,9 @@ from lengthwise.ingest.columns.role_finder import TIME_MEANINGS, RoleFinder
 from lengthwise.ingest.refusal import Refusal, listed
 from lengthwise.ingest.table import name
 
+_COMPARED = 2000
+"""Rows in which the dates of several columns are compared."""
+
 
 def find_times(finder: RoleFinder) -> None:
     _find_bounds(finder)
@@ -97,7 +100,8 @@ def _find_dates(finder: RoleFinder) -> None:
     if len(starts) == len(ends) == 1 and (named or not any(c.numeric for c in finder.free(*TIME_MEANINGS))):
         finder.roles |= {"start": starts[0], "end": ends[0]}
     elif len(dated) + len(named) > 1:
-        dates = {column: approximate_dates(column) for column in (dated + starts + ends)[:12]}
+        some = np.arange(0, len(finder.table.body), len(finder.table.body) // _COMPARED + 1)
+        dates = {column: approximate_dates(column.take(some)) for column in (dated + starts + ends)[:12]}
         spans = [
             finder.table.option(
                 f"each life runs from {name(first)} to {name(last)}",

@@ -6,7 +6,7 @@ them for one table, and `interview.py` puts them for a file.
 
 from dataclasses import dataclass, field
 
-from lengthwise.ingest.attempt import Keys
+from lengthwise.ingest.outcome import Keys
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,13 @@ import numpy as np
 
 from lengthwise.errors import Choice
 from lengthwise.ingest import cells, limits
-from lengthwise.ingest.attempt import SHARED, SPELLINGS, Keys, attempt, merged, names_times
+from lengthwise.ingest.attempt import SHARED, SPELLINGS, attempt, merged, names_times
 from lengthwise.ingest.choices import search
 from lengthwise.ingest.columns import status
 from lengthwise.ingest.columns.dates import approximate_dates, holds_dates
 from lengthwise.ingest.columns.numbers import read_numbers
 from lengthwise.ingest.offers import whole_readings
+from lengthwise.ingest.outcome import Keys
 from lengthwise.ingest.questions import Question, Reply
 from lengthwise.ingest.questions.script import Script
 from lengthwise.ingest.refusal import Refusal, counted, listed, quoted, sentence, shortened

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 
 from lengthwise.ingest import headers, limits
-from lengthwise.ingest.attempt import SPELLINGS, Keys, attempt, merged
+from lengthwise.ingest.attempt import SPELLINGS, attempt, merged
 from lengthwise.ingest.columns import candidates, status
 from lengthwise.ingest.columns.dates import holds_dates
 from lengthwise.ingest.columns.repeated import READINGS
+from lengthwise.ingest.outcome import Keys
 from lengthwise.ingest.questions import Question, Reply, ranking
 from lengthwise.ingest.refusal import Refusal, counted, quoted, sentence
 from lengthwise.ingest.table import Column, Table, name

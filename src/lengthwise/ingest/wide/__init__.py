@@ -1,37 +1,24 @@
 """Wide tables: a column for each inspection, group or period. Each is stacked into a long layout."""
 
 from dataclasses import replace
-from typing import NamedTuple
 
 from lengthwise.ingest.columns import life_tables
-from lengthwise.ingest.columns.doubts.rows import Rows, rows_of
+from lengthwise.ingest.columns.doubts.rows import rows_of
 from lengthwise.ingest.columns.labels import COVARIATE
 from lengthwise.ingest.columns.lives import LifeReader
 from lengthwise.ingest.columns.recording import Lives, to_sample
-from lengthwise.ingest.refusal import Finding, Refusal
-from lengthwise.ingest.table import Roles, Table
+from lengthwise.ingest.outcome import Attempt, Keys
+from lengthwise.ingest.refusal import Refusal
+from lengthwise.ingest.table import Table
 from lengthwise.ingest.wide import by_group, by_time, warranty
 from lengthwise.ingest.wide.layout import Long, WideTable
 from lengthwise.ingest.wide.stacking import LongTable, with_header
-from lengthwise.sample import Sample
 from lengthwise.settings.reading import ReadingSettings
 
 _LAYOUTS = {"times": by_time, "groups": by_group, "periods": warranty, "ages": warranty}
 
 
-class WideReading(NamedTuple):
-    table: Table
-    """The wide one."""
-    roles: Roles
-    lives: Lives
-    rows: Rows
-    findings: list[Finding]
-    sample: Sample
-    skipped: int
-    notes: list[str]
-
-
-def read_wide(table: Table, settings: ReadingSettings) -> WideReading:
+def read_wide(table: Table, keys: Keys, settings: ReadingSettings) -> Attempt:
     """Read a table as the sidecar's `wide` says. Nothing is guessed: offers.py does that."""
     assert settings.wide
     across, notes = settings.wide.across, list[str]()
@@ -66,7 +53,7 @@ def read_wide(table: Table, settings: ReadingSettings) -> WideReading:
     }
     rows = rows_of(lives, rest, used, settings)
     rows = replace(rows, table=wide.table, roles=wide.roles)
-    return WideReading(wide.table, wide.shown, lives, rows, wide.findings, sample, skipped, notes)
+    return Attempt(keys, wide.table, wide.shown, lives, rows, wide.findings, sample, skipped, notes)
 
 
 def _describe(lives: Lives, long: Long, wide: WideTable) -> None:

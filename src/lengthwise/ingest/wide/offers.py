@@ -235,13 +235,12 @@ def _label(table: Table, run: list[Column]) -> Column | None:
     """The column that names the shipments: one of periods, or else of words."""
     rest = [column for column in table.columns if column.sample and column not in run]
 
-    def rank(column: Column) -> tuple[bool, bool, bool]:
+    def is_period(column: Column) -> bool:
         dated = all(each and each.in_calendar for each in headings(column.sample[:20]))
-        years = dated and column.numeric and np.ptp(np.nan_to_num(column.values)) > 2 * len(column.cells)
-        return dated and not years, len(column.distinct) == len(column.cells), not column.numeric
+        return dated and not (column.numeric and np.ptp(np.nan_to_num(column.values)) > 2 * len(column.cells))
 
-    best = max((c for c in rest if rank(c)[0] or not c.numeric or c.counts_rows), key=rank, default=None)
-    return best
+    named = list(filter(is_period, rest)) or [c for c in rest if not c.numeric or c.counts_rows]
+    return max(named, key=lambda c: (len(c.distinct) == len(c.cells), not c.numeric), default=None)
 
 
 def _warranties(table: Table, run: list[Column], across: str, cost: float) -> Iterator[Offer]:
