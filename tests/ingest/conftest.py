@@ -21,7 +21,10 @@ class Files:
 
     def lives(self, *args, **kwargs):
         """The rows in short: 12 an event, 12+ censored, 3..5 an interval, x2 a count, 1| an entry."""
-        sample = self.read(*args, **kwargs).sample
+        return self.in_short(self.read(*args, **kwargs).sample)
+
+    @staticmethod
+    def in_short(sample):
         rows = []
         for lower, upper, count, entry in zip(
             sample.lower, sample.upper, sample.count, sample.entry, strict=True
@@ -41,10 +44,9 @@ class Files:
 
     def tried(self, content, choices, name="x.csv"):
         """The lives under each choice, which must work as a whole sidecar and give what it promises."""
-        for choice in choices:
-            sample = self.read(content, choice.sidecar, name).sample
-            assert (sample.n, sample.events) == (choice.n, choice.events)
-        return [self.lives(content, choice.sidecar, name) for choice in choices]
+        samples = [self.read(content, choice.sidecar, name).sample for choice in choices]
+        assert [(s.n, s.events) for s in samples] == [(choice.n, choice.events) for choice in choices]
+        return list(map(self.in_short, samples))
 
     def settled(self, content, sidecar="", name="x.csv"):
         """The lives under each choice that the error offers. The lines in its message must give the same."""

@@ -37,7 +37,7 @@ def test_a_row_of_types_is_not_taken_for_the_header(files):
 def test_ones_throughout_under_censored_may_all_be_deaths(files):
     reading = files.read(table("days,censored", [(gap, 1) for gap in GAPS]))
     assert reading.sample.events == 0
-    assert "often marks the events" in reading.doubts[0]
+    assert "may mean the opposite" in reading.doubts[0]
     assert [choice.events for choice in reading.choices] == [12, 0]
     assert not files.read(table("days,censored", [(500, 1)] * 12)).doubts
 

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from lengthwise.ingest.headers import is_unit
 
@@ -64,6 +65,7 @@ def narrowed(cell: str) -> str:
     return cell if cell.isascii() else cell.translate(_NARROW)
 
 
+@lru_cache(maxsize=4096)
 def is_number(cell: str) -> bool:
     if len(cell) > 60:
         return False
@@ -101,6 +103,7 @@ def stands_for_number(cell: str) -> bool:
     return is_number(cell) or bool(INFINITE.fullmatch(cell) or _ERROR.fullmatch(cell))
 
 
+@lru_cache(maxsize=4096)
 def is_date(cell: str) -> bool:
     return bool(DATE.fullmatch(cell))
 

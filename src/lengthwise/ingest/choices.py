@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lengthwise.ingest.attempt import SPELLINGS, TIMES, attempt, merged, named
-from lengthwise.ingest.columns.doubts.chosen import looks_reversed, lost_kind
+from lengthwise.ingest.columns.doubts.chosen import LATE, looks_reversed, lost_kind, outlived
 from lengthwise.ingest.outcome import Attempt, Keys
 from lengthwise.ingest.refusal import Option, Refusal, quoted
 from lengthwise.ingest.table import Table
@@ -22,7 +22,7 @@ _COSTS = {"doubt": 1.2, "hint": 2.5}
 """Of following a finding to the other reading that it suggests."""
 _REPEAT = 0.5
 """Added for each reading already listed with the same times, so that other times get their turn.
-A third way to read one status is held back likewise."""
+A second log of repairs, and a third way to read one status, are held back likewise."""
 _DETAILS = {"zero_times", "rounding", "missing"}
 """Readings that differ only in these settings are near twins."""
 _MOST_STEPS = 8
@@ -69,6 +69,7 @@ class _Trail(NamedTuple):
             clause: spoken
             for clause, spoken in self.clauses.items()
             if spoken.items() <= columns.items()
+            and not any(each.startswith(clause) for each in new)
             and not (spoken.keys() == {"time"} and any("time" in each for each in new.values()))
         }
         return _Trail(keys, kept | new)
@@ -111,7 +112,7 @@ def search(load: Load, keys: Keys, options: Sequence[Option], trials: int, follo
         turn, place, cost, trail = heapq.heappop(queue)
         if len(listed) == MOST_CHOICES and turn >= listed[-1][0]:
             break
-        if listed and cost >= listed[0][0] + _MARGIN:
+        if listed and turn >= listed[0][0] + _MARGIN:
             continue
         if turn < (due := cost + _crowding(trail.keys, [each for _, each in listed if each.cost <= cost])):
             heapq.heappush(queue, (due, place, cost, trail))
@@ -148,8 +149,9 @@ def _crowding(keys: Keys, listed: Sequence[Candidate]) -> float:
         for each in listed
         if each.keys.get("event", events) != events and each.keys.get("columns", {}).get("status") == column
     }
+    logs = sum(each.keys.get("repeated") == keys.get("repeated") == "repairs" for each in listed)
     return _REPEAT * (
-        sum(_times(each.keys) == _times(keys) for each in listed) + 2 * max(len(recoded) - 1, 0)
+        2 * logs + sum(_times(each.keys) == _times(keys) for each in listed) + 2 * max(len(recoded) - 1, 0)
     )
 
 
@@ -169,6 +171,8 @@ def _varied(candidates: Iterable[Candidate]) -> list[tuple[float, Candidate]]:
     listed: list[tuple[float, Candidate]] = []
     while rest and len(listed) < MOST_CHOICES:
         costs = [each.cost + _crowding(each.keys, [other for _, other in listed]) for each in rest]
+        if listed and min(costs) >= listed[0][0] + _MARGIN:
+            break
         listed.append((min(costs), rest.pop(costs.index(min(costs)))))
     return listed
 
@@ -222,7 +226,8 @@ def _candidate(result: Attempt, cost: float, meaning: str) -> Candidate | None:
     if "columns" in keys:
         keys = merged(keys, {"columns": named(result.table, result.rows.roles)})
     cost += max((f.keep.cost if f.keep else 1.5 for f in result.findings if f.level != "hint"), default=0)
-    cost += 2.5 * looks_reversed(result.rows) * ("event" in keys) + 2 * (sample.events == 0)
+    cost += 2.5 * ("event" in keys and (looks_reversed(result.rows) or outlived(result.rows) > LATE))
+    cost += 2 * (sample.events == 0)
     cost += _MARGIN * bool(sample.events > 3 and np.ptp(sample.lower) <= 0.01 * sample.lower.min())
     identity = _identity(sample) + str(keys.get("sheet"))
     return Candidate(cost, keys, meaning, sample.n, sample.events, result.tally, identity)

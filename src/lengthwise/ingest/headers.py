@@ -48,7 +48,7 @@ _NAMES = {
     ),
     "event": phrases(
         "status event failed failure fail dead death died deceased observed delta fustat event_observed "
-        "relapse relapsed broken churn churned vital_status ausfall ausgefallen"
+        "relapse relapsed broken churn churned germinated hatched emerged vital_status ausfall ausgefallen"
     ),
     "censored": phrases(
         "censored right_censored suspended suspension alive survived running runout zensiert"
@@ -89,7 +89,7 @@ _END = phrases("end ended stop tstop exit fail failed failure removed removal de
 # Unlike the names above, these may stand anywhere in a header. They only rank readings or raise a question.
 _HINTS = {
     "time": r"time|surv|life|dur|fol|(day|month|year|hour|week)(?!ly)|cycl|zeit|dauer|temp[so]|tiem|^t ?\d*$",
-    "status": r"stat|[cz]en[sz]|event|fail|dea[dt]|died|mort|outcome|result|fate|ereig|esta[dt]|^[cde]$"
+    "status": r"stat|[cz]en[sz]|event|fail|dea[dt]|died|mort|outcome|result|fate|ereig|esta[dt]|^[cde] ?\d?$"
     r"|attrit|churn|^(left|quit|exited)$",
     "count": r"^(n|no|nr|nb|num|w|wt|weights?)\b|count(?!r|y)|number|qty|[cq]u?anti|freq"
     r"|anzahl|units|multipl|tally",
@@ -110,6 +110,7 @@ _HINTS = {
     r"height|width|length|thickness|humidity|pressure|torque|speed|price|"
     r"region|location|position|side|eye|notes?|comments?|remarks?)\b",
 }
+_MEASURE = re.compile(r"[mckµμMG]?(m|Pa|N|V|g)")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
 
@@ -183,7 +184,7 @@ def is_known(header: str) -> bool:
 def unit_of(header: str) -> str | None:
     """`Time (h)` gives h, `Hours to failure` hours, and `million_revolutions` million revolutions."""
     for inside in _BRACKETS.findall(header):
-        if any(map(is_unit, words(inside))) or re.fullmatch(r"[mckµμMG]?(m|Pa|N|V|g)", inside.strip()):
+        if any(map(is_unit, words(inside))) or _MEASURE.fullmatch(inside.strip()):
             return str(inside).strip().removeprefix("in ")
     parts = words(header)
     for place, word in enumerate(parts):
@@ -192,6 +193,9 @@ def unit_of(header: str) -> str | None:
             while first > 0 and (parts[first - 1] in _MULTIPLES | {"of"} or parts[first - 1].isdigit()):
                 first -= 1
             return " ".join(parts[first : place + 1]).removeprefix("of ")
+    last = re.split(r"[\W_]+", header[:200].strip())[-1]
+    if len(parts) > 1 < len(last) and _MEASURE.fullmatch(last):  # A lone letter is as often something else.
+        return last
     return "s" if parts[-2:] == ["time", "s"] else None
 
 

@@ -17,28 +17,32 @@ from lengthwise.errors import Choice, printable
 from lengthwise.ingest import Reading, UnreadTable, headers
 from lengthwise.ingest.attempt import attempt, merged, names_times
 from lengthwise.ingest.choices import MOST_CHOICES, Candidate, Search, confirmed, search, with_plainest
-from lengthwise.ingest.columns.doubts import effects
+from lengthwise.ingest.columns import life_tables
+from lengthwise.ingest.columns.doubts import effects, times
 from lengthwise.ingest.columns.labels import COVARIATE
 from lengthwise.ingest.columns.subject import subject_of
 from lengthwise.ingest.formats.files import read_bytes, read_grid
 from lengthwise.ingest.formats.frames import frame_grid
 from lengthwise.ingest.formats.layout import find_table
-from lengthwise.ingest.offers import LAST_RESORT, whole_readings
+from lengthwise.ingest.offers import LAST_RESORT, other_times, whole_readings
 from lengthwise.ingest.outcome import Attempt, Keys
 from lengthwise.ingest.preview import preview
 from lengthwise.ingest.refusal import Option, Refusal, counted, listed, sentence
 from lengthwise.ingest.table import Table
+from lengthwise.ingest.wide import offers as wide
 from lengthwise.sample import Sample
 from lengthwise.settings.reading import ReadingSettings
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_TABLE_KEYS = ("sheet", "encoding", "separator", "decimal", "missing", "row_names")
+_TABLE_KEYS = ("sheet", "encoding", "separator", "decimal", "missing", "row_names", "transposed")
 """The settings that change the table itself."""
 _MOST_DOUBTS = 4
 _SMALL = 100_000
 """Bytes."""
+_MOST_TURNED = 200
+"""A table with more rows is not tried on its side."""
 _TRIALS = 80
 """How many readings may be tried. It is no time, so that a message is reproducible."""
 _SEARCHED_ROWS, _SEARCHED_CELLS, _RUNS = 4_000, 60_000, 5
@@ -141,6 +145,23 @@ class Reader:
         costs = {place: max(math.log(max(rows.values()) / (2 * size)), 0) for place, size in rows.items()}
         return [o._replace(cost=o.cost + min(costs.get(place, 0), 3)) for place, o in enumerate(options)]
 
+    def _turned(self, table: Table) -> list[Option]:
+        """What is plain once rows and columns are swapped, as with a shipment in each column."""
+        if "transposed" in self.keys or self._size() >= _SMALL:
+            return []
+        if not 2 < len(table.body) <= _MOST_TURNED or len(table.header) < 3:
+            return []
+        keys = self.keys | {"transposed": True}
+        try:
+            found = wide.options(self.table(keys), keys)
+        except Refusal:
+            return []
+        return [
+            Option({"transposed": True} | o.keys, f"rows and columns are swapped; {o.meaning}", o.cost + 0.5)
+            for o in found
+            if o.cost < 0 and "total" in o.keys.get("columns", {})
+        ]
+
     def _size(self) -> int:
         return self.source.stat().st_size if isinstance(self.source, Path) else 5 * self.source.size
 
@@ -158,15 +179,21 @@ class Reader:
         return (sample.n, sample.events) == (candidate.n, candidate.events)
 
     def _error(self, refusal: Refusal, table: Table | None) -> UnreadTable:
-        offered = (
-            whole_readings(self._some_rows(self.keys), self.keys)
-            if table and not names_times(self.keys)
-            else []
-        )
+        offered, shares = [], None
+        if table and not names_times(self.keys):
+            some = self._some_rows(self.keys)
+            offered, shares = whole_readings(some, self.keys), times.curve(some)
+            if refusal.options and not any(names_times(option.keys) for option in refusal.options):
+                offered += other_times(some)
+            offered += self._turned(table)
         options = [*refusal.options, *(option for option in offered if option.cost < LAST_RESORT)]
         found, fault = self._search(self.keys, self._by_size(options), _TRIALS, plain=refusal.options)
         found = [candidate for candidate in found if self._size() >= _SMALL or self._holds(candidate)]
-        lines = [" ".join(filter(None, [f"{self.name}: {refusal}.", fault]))]
+        if shares:  # Its rows are no lives, unless a status or numbers of units stand beside the shares.
+            found = [c for c in found if _counts_units(c.keys, [some.reference(each) for each in shares])]
+            refusal, fault = (refusal, fault) if found else (Refusal(times.curve_text(*shares)), None)
+        turned = "Rows and columns are named as swapped." * bool(self.keys.get("transposed"))
+        lines = [" ".join(filter(None, [f"{self.name}: {refusal}.", fault, turned]))]
         commented = []
         if found:
             which = "the right reading" if len(found) > 1 else "this reading, if it is right,"
@@ -250,6 +277,13 @@ class Reader:
     def sidecar(self, keys: Keys) -> str:
         """The whole sidecar: these settings, and those of the present one that are not about reading."""
         return "".join(f"{line}\n" for line in _yaml(self.others | keys))
+
+
+def _counts_units(keys: Keys, curve: list[str | int]) -> bool:
+    columns = keys.get("columns", {})
+    counting = {columns.get(part, "none") for part in ("status", "count", *life_tables.PARTS)}
+    counting |= {part for part in keys.get("wide", {}) if part in life_tables.PARTS}
+    return bool(counting - {"none", *curve})
 
 
 def _yaml(keys: Keys) -> Sequence[str]:

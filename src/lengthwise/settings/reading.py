@@ -26,6 +26,8 @@ class Columns(Section):
     group: Text | None = None
     start: Text | None = None
     end: Text | None = None
+    last_seen: Text | None = None
+    """Where a unit has no time or no end, the age or date at which it was last known to be running."""
     failures: Text | None = None
     """Times of failure; beside a time column, the number of units that failed then."""
     suspensions: Text | None = None
@@ -91,13 +93,15 @@ class ReadingSettings(Section):
     cumulative: bool | None = None
     """In a life table, whether failures and suspensions are running totals. In a log of repairs, whether
     the counts are, or with no counts whether the times are ages and not gaps."""
-    repeated: Literal["first", "gaps", "separate", "repairs"] | None = None
-    """Where a unit has several rows: its first event, the gaps between its events, each row as a life, or
-    the rows as its repairs."""
+    repeated: Literal["first", "last", "gaps", "separate", "repairs"] | None = None
+    """Where a unit has several rows: its first event, its last row, the gaps between its events, each row
+    as a life, or the rows as its repairs."""
     missing: Annotated[tuple[Text, ...], Field(min_length=1)] | None = None
     """Further cells that mean "no value", such as -99."""
     row_names: bool | None = None
     """Where each row has one cell more than the header, whether the first cell is the row's name."""
+    transposed: bool | None = None
+    """Whether the table lies on its side, with its headers down the first column."""
     encoding: Text | None = None
     """The code page of a text file that is not Unicode, such as cp1250."""
     separator: Literal["comma", "semicolon", "tab", "bar", "space", "none"] | None = None

@@ -3,24 +3,29 @@
 A cost comes from the cells as well as the header. It only orders the choices, and never picks a reading.
 """
 
-import re
-from difflib import SequenceMatcher
-
 import numpy as np
 
 from lengthwise.ingest import headers
-from lengthwise.ingest.columns import layouts, status
+from lengthwise.ingest.columns import endpoints, layouts, status
 from lengthwise.ingest.columns.status import EVENT, RUNNING
 from lengthwise.ingest.refusal import Option
 from lengthwise.ingest.table import Column, Roles, Table, name
+from lengthwise.sample import Array, Mask
 
-_MOST_COLUMNS = 8
+_MOST_COLUMNS, _MOST_TIMES = 8, 12
+_MOST_CODES = 6
+"""More different numbers than this are measurements or counts, and hardly a status."""
 _OTHER_PARTS = {"id", "covariate", "event", "censored", "status", "count"}
-_GENERIC = re.compile(r"time|status|stat|censored|censor|cens|event|months|days|years|hours|[\W_]")
 NO_STATUS = Option({"columns": {"status": "none"}}, "there is no status column", 3)
 
 
 def time_cost(column: Column) -> float:
+    if "time cost" not in column.cache:
+        column.cache["time cost"] = _time_cost(column)
+    return column.cache["time cost"]
+
+
+def _time_cost(column: Column) -> float:
     """Lifetimes are positive, mostly different, and widely spread."""
     values = column.values[np.isfinite(column.values)][:20_000]
     if not len(values) or values.min() < 0 or not values.any():
@@ -36,11 +41,13 @@ def time_cost(column: Column) -> float:
         cost = 2.0 if "age" in meanings else 2.5 + 1.5 * (column.whole and values.max() < 10)
     coarse = headers.unit_of(column.name) is not None  # A life in whole years has few values.
     numbering = distinct == len(values) > 4 and column.whole and np.ptp(values) < 2 * len(values)
+    scheduled = bool(meanings & {"time", "age"})  # Days 1, 2, 3 may be those of a life table.
     return float(
         cost
-        + 4 * (column.counts_rows or numbering or headers.hints(column.name, "unit id"))
+        + (1 if scheduled else 4) * (column.counts_rows or numbering or headers.hints(column.name, "unit id"))
         + (4 if distinct <= 2 < len(values) else 2 * (distinct < min(len(values) / 2, 5 if coarse else 12)))
         + 2 * (len(values) > 4 and values.std() < 0.3 * values.mean() and values.min() > 0.15 * values.max())
+        + (2 < distinct <= 4 < len(values) / 5)
         + 4 * (distinct == 1 < len(values))
         + 1.5 * (len(values) > 4 and (np.diff(values) < 0).all())
         + 1.5 * (headers.hints(column.name, "entry") or "lower" in meanings)
@@ -52,7 +59,11 @@ def time_cost(column: Column) -> float:
 def times(table: Table, columns: list[Column]) -> list[Option]:
     """Each of the likeliest columns as the time, alone or with another that is always below it."""
     statuses = {column.position for column in table.columns if is_named_status(column)}
-    costs = {c: time_cost(c) - 0.75 * bool({c.position - 1, c.position + 1} & statuses) for c in columns}
+    owned = {time for flag, time in own_times(table).items() if flag.position in statuses}
+    costs = {
+        c: time_cost(c) - 0.75 * bool(c in owned or {c.position - 1, c.position + 1} & statuses)
+        for c in columns
+    }
     costs |= {c: np.inf for c in columns if is_row_names(c, table) or "id" in c.meanings}
     if any(
         column.whole and (np.diff(column.values) <= 0).all() and len(column.distinct) > 3
@@ -119,38 +130,18 @@ def is_named_status(column: Column) -> bool:
 
 
 def own_times(table: Table) -> dict[Column, Column]:
-    """In a table with several endpoints, the time that each status belongs to.
-
-    A shared stem decides (rectime and censrec), or else the order of the columns.
-    """
+    """In a table with several endpoints, the time that each status belongs to."""
     if "own times" not in (cache := table.columns[0].cache):
-        cache["own times"] = _own_times(table)
+        flags = [c for c in table.columns[:200] if 2 <= len(status.few_values(c)) <= 3 < len(c.cells)]
+        flags = [c for c in flags if status.is_coded(c) or status.is_worded(c) or is_named_status(c)]
+        flags = [c for c in flags if "covariate" not in c.meanings]
+        costs = {
+            c: time_cost(c) for c in table.columns[:200] if len(flags) > 1 and c.numeric and c not in flags
+        }
+        timed = [column for column, cost in costs.items() if cost <= min(costs.values()) + 1.6 < np.inf]
+        named = list(filter(is_named_status, flags))
+        cache["own times"] = endpoints.paired(flags, named, timed[:_MOST_TIMES]) if len(timed) > 1 else {}
     return cache["own times"]
-
-
-def _own_times(table: Table) -> dict[Column, Column]:
-    flags = [c for c in table.columns[:200] if 2 <= len(status.few_values(c)) <= 3 < len(c.cells)]
-    flags = [c for c in flags if status.is_coded(c) or status.is_worded(c) or is_named_status(c)]
-    flags = [c for c in flags if "covariate" not in c.meanings]
-    costs = {c: time_cost(c) for c in table.columns[:200] if len(flags) > 1 and c.numeric and c not in flags}
-    timed = [column for column, cost in costs.items() if cost <= min(costs.values()) + 1.6 < np.inf]
-    if len(timed) < 2:
-        return {}
-    named = list(filter(is_named_status, flags))
-    own = {flag: time for time in timed for flag in flags if flag.position == time.position + 1}
-    if len(own) < 2:
-        in_order = named or flags
-        own = dict(zip(in_order, timed, strict=True)) if len(in_order) == len(timed) else {}
-    for flag in flags:
-        alike = [time for time in timed if _share_stem(flag.name, time.name)]
-        if len(alike) == 1:
-            own = {other: time for other, time in own.items() if time is not alike[0]} | {flag: alike[0]}
-    return own
-
-
-def _share_stem(one: str, other: str) -> bool:
-    one, other = (_GENERIC.sub("", text[:60].casefold()) for text in (one, other))
-    return bool(one) and (one == other or SequenceMatcher(None, one, other).find_longest_match().size > 2)
 
 
 def status_cost(column: Column, table: Table, time: Column | None) -> float:
@@ -217,6 +208,7 @@ def codings(table: Table, roles: Roles, column: Column) -> list[Option]:
             for values, what in roles_of
             if values
         ]
+        cost += 3 * (column.numeric and len(keys) > _MOST_CODES)
         return table.option(", and ".join(parts), cost, status=column, **settings)
 
     if len(keys) == 1:
@@ -231,6 +223,8 @@ def codings(table: Table, roles: Roles, column: Column) -> list[Option]:
 
     time = roles.get("time") or roles.get("lower")
     rows = {key: _rows_of(column, key) for key in keys}
+    if end := roles.get("end"):  # A unit with no end has had no event, whatever its status is called.
+        senses |= {key: RUNNING for key in keys if (end.levels[rows[key]] < 0).all()}
     # Units still running tend to have the longest times, and to be the fewer.
     ages = {
         key: float(np.nan_to_num(time.values[rows[key]], posinf=0).mean()) if time else 1.0 for key in keys
@@ -270,7 +264,16 @@ def codings(table: Table, roles: Roles, column: Column) -> list[Option]:
         left = ["left"] if "left" in events else events
         options.append(option(0.5, [key for key in events if key not in left], left))
         options += [option(2.2, [], running)] * ("left" not in events)
+    elif time and len(keys) == 2:
+        options += [option(0.7, without(key), [key]) for key in keys if _are_limits(time.values, rows[key])]
     return options
+
+
+def _are_limits(values: Array, marked: Mask) -> bool:
+    """Limits of detection are a few values that recur, among the smallest."""
+    limits, rest = (values[rows & np.isfinite(values)] for rows in (marked, ~marked))
+    few = 0 < len(np.unique(limits)) <= min(len(limits) / 3, len(np.unique(rest)) / 2)
+    return bool(few and 0 < limits.min() <= rest.min() and (limits == limits.min()).sum() > 2)
 
 
 def _rows_of(column: Column, key: str) -> np.ndarray:

@@ -39,19 +39,31 @@ def _seconds(column: Column, order: str) -> Array:
     return column.cache[key]
 
 
+class NoEnd(Refusal):
+    """Some units have no end date, and nothing says until when they were watched."""
+
+
 def read_durations(
-    start: Column, end: Column, entry: Column | None, settings: ReadingSettings, notes: list[str]
+    start: Column,
+    end: Column,
+    entry: Column | None,
+    seen: Column | None,
+    settings: ReadingSettings,
+    notes: list[str],
 ) -> tuple[Array, Mask, Array | None]:
-    """Days from start to end (NaN with no start), which rows run to the study's end, and days to entry."""
-    began, ended, *entered = instants([start, end, *filter(None, [entry])], settings.date_order, notes)
-    if entry:
-        entry.forbid(entered[0] < began, f"comes before the date in {start.label}. Correct one of them")
-    running = np.isnan(ended) & ~np.isnan(began)
-    end.forbid(ended < began, f"comes before the date in {start.label}. Correct one of them")
-    if running.any():
+    """Days from start to end (NaN with no start), which rows have no end, and days to entry.
+
+    A row with no end runs to its date in `seen`, or else to the study's end.
+    """
+    began, ended, *entered = instants([start, end, *filter(None, [entry, seen])], settings.date_order, notes)
+    endless, early = np.isnan(ended) & ~np.isnan(began), f"comes before the date in {start.label}"
+    for column, dates in zip(filter(None, [end, entry, seen]), [ended, *entered], strict=True):
+        column.forbid((dates < began) & (endless | (column is not seen)), f"{early}. Correct one of them")
+    ended = np.where(endless, entered[-1], ended) if seen else ended
+    if (running := endless & np.isnan(ended)).any():
         last = (_EPOCH + timedelta(seconds=np.nanmax([began, ended, *entered]) + _DAY - 1)).date()
         if settings.study_end is None:
-            raise Refusal(
+            raise NoEnd(
                 f"{end.place(int(np.argmax(running)))} is empty, and the file does not say until when such "
                 "units were watched",
                 Option(
@@ -66,7 +78,7 @@ def read_durations(
         end.forbid(ended >= close + _DAY, late)
         ended = np.where(running, np.maximum(close, began), ended)
         notes.append(f"{counted(int(running.sum()), 'row')} with no end date ran until {shown}.")
-    return (ended - began) / _DAY, running, (entered[0] - began) / _DAY if entry else None
+    return (ended - began) / _DAY, endless, (entered[0] - began) / _DAY if entry else None
 
 
 def seconds_at(moment: date) -> float:

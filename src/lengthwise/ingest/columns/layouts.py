@@ -5,9 +5,13 @@ from itertools import permutations
 import numpy as np
 
 from lengthwise.ingest import headers
+from lengthwise.ingest.columns.dates import approximate_dates, holds_dates
 from lengthwise.ingest.refusal import Option
 from lengthwise.ingest.table import Column, Table, name
 from lengthwise.sample import Array
+
+_MOSTLY = 0.9
+"""The share of rows that must fit a layout, since a few values are always missing."""
 
 
 def options(table: Table, columns: list[Column]) -> list[Option]:
@@ -53,6 +57,26 @@ def two_lists(table: Table, failures: Column, suspensions: Column) -> Option:
         failures=failures,
         suspensions=suspensions,
     )
+
+
+def last_seen(table: Table, ended: Column, columns: list[Column]) -> list[Option]:
+    """Where only the units that had the event have a time or an end, the others' may stand beside it."""
+    values = approximate_dates if holds_dates(ended) else lambda column: column.values
+    own, found = values(ended), []
+    for column in columns:
+        if column is not ended and holds_dates(column) == holds_dates(ended) and np.isnan(own).any():
+            other = values(column)
+            fills = np.isfinite(other[np.isnan(own)]).mean() > _MOSTLY
+            both = np.isfinite(own + other)
+            # Where a unit has both, it was last seen at its end, or has only now and then been entered.
+            if fills and (both.sum() < _MOSTLY * np.isfinite(own).sum() or (own == other)[both].mean() > 0.5):
+                meaning = f"where {name(ended)} is empty, the unit was still running at {name(column)}"
+                found.append(
+                    table.option(
+                        meaning, 1 if headers.hints(column.name, "other status") else -1, last_seen=column
+                    )
+                )
+    return found
 
 
 def take_turns(one: Column, other: Column) -> bool:

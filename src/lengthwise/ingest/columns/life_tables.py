@@ -81,6 +81,8 @@ def tally(counts: dict[str, Array], series: Series | None, cumulative: bool) -> 
     if "inspected" in counts:
         suspended = counts["inspected"] - failed
     elif series:
+        if cumulative and (sampled := _of_shrinking_total(counts, series)):
+            return sampled
         if cumulative:
             failed, suspended = series.steps(failed), series.steps(suspended)
         remaining = nothing
@@ -100,6 +102,19 @@ def tally(counts: dict[str, Array], series: Series | None, cumulative: bool) -> 
         unexplained = np.where((suspended < 0) | (series.last & (remaining < 0)), 1, unexplained)
         suspended = suspended + np.where(series.last, remaining, 0)
     return Tally(failed, suspended, (failed < 0) | (suspended < 0) | (unexplained != 0))
+
+
+def _of_shrinking_total(counts: dict[str, Array], series: Series) -> Tally | None:
+    """Units are taken away, failed or not, and the running total counts the failures among the rest."""
+    if not {"failures", "total"} <= counts.keys() <= {"failures", "total", "alive"}:
+        return None
+    so_far, total = counts["failures"], counts["total"]
+    if not (removed := total[series.previous] - total).any():
+        return None
+    alive, failed = total - so_far, series.steps(so_far).clip(0)
+    suspended = np.where(series.first, 0, alive[series.previous] - alive - failed)
+    wrong = (removed < 0) | (suspended < 0) | (alive < 0) | (alive != counts.get("alive", alive))
+    return Tally(failed, suspended + np.where(series.last, alive, 0), wrong)
 
 
 def option(table: Table, parts: Roles, cumulative: bool, cost: float) -> Option:
@@ -134,7 +149,9 @@ def tallied(
     counts, read = {}, {part: read_counts(column) for part, column in columns.items()}
     # A row with no number at all is a time at which nobody counted, as after a cohort has died out.
     uncounted = np.all([np.isnan(values) for part, values in read.items() if part != "total"], axis=0)
-    uncounted &= len(read.keys() - {"total"}) > 1 and bool(read.keys() & {"alive", "at_risk", "inspected"})
+    uncounted &= bool(settings.cumulative) or (
+        len(read.keys() - {"total"}) > 1 and bool(read.keys() & {"alive", "at_risk", "inspected"})
+    )
     if uncounted.any():
         notes.append(
             f"Skipped {rows_named(lives.source.rows[uncounted].tolist())}, where nothing was counted."
@@ -165,6 +182,11 @@ def tallied(
     elif series and "time" in roles and (cumulative or "failures" not in counts):
         lower = np.where(series.first, 0.0 * lower, lower[series.previous])
         notes.append("Each failure was taken to lie between its row's time and the one before.")
+    if series and cumulative and _of_shrinking_total(counts, series):
+        notes.append(
+            "Where the total falls, the units taken away unfailed were censored. Only a rise in the running "
+            "total was counted, so a failed unit that was taken away can hide a new failure."
+        )
     if cumulative:
         lives.clauses[-1] += ", with failures and suspensions as running totals"
     if series and counts.keys() - {"failures", "suspensions"}:

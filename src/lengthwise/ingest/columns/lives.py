@@ -1,14 +1,24 @@
 """Columns with their parts to rows of (lower, upper, count, entry), each checked where it stands."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from lengthwise.ingest import headers
-from lengthwise.ingest.columns import candidates, labels, life_tables
-from lengthwise.ingest.columns.dates import holds_dates, read_durations
+from lengthwise.ingest.columns import candidates, labels, layouts, life_tables
+from lengthwise.ingest.columns.dates import NoEnd, holds_dates, read_durations
 from lengthwise.ingest.columns.numbers import Numbers, read_numbers
 from lengthwise.ingest.columns.recording import Lives
 from lengthwise.ingest.columns.repeated import by_unit
-from lengthwise.ingest.columns.status import EVENT, INTERVAL, LEFT, RUNNING, UnknownStatus, read_status
+from lengthwise.ingest.columns.status import (
+    EVENT,
+    INTERVAL,
+    LEFT,
+    RUNNING,
+    UnknownStatus,
+    is_worded,
+    read_status,
+)
 from lengthwise.ingest.non_data_rows import end_of_times
 from lengthwise.ingest.refusal import Option, Refusal, quoted, rows_named
 from lengthwise.ingest.table import Column, Roles, Table, name
@@ -33,6 +43,7 @@ class LifeReader:
         if "status" in roles:
             self.status, how = self._status(roles["status"])
             clauses.append(f"the status from {roles['status'].label}, {how}")
+            self._note_assumption(roles["status"], self.status == RUNNING)
         elif (
             "mode" in roles
             and not self.settings.columns.status
@@ -41,6 +52,8 @@ class LifeReader:
         ):
             self.status = np.where(labels.names_no_mode(roles["mode"]), RUNNING, EVENT)
             clauses += ["units with no failure mode as censored"] * bool((self.status == RUNNING).any())
+        if "last_seen" in roles and not roles.keys() & {"time", "start"}:
+            raise Refusal("the sidecar names last_seen, which needs a time, or a start and an end")
         if "time" in roles:
             lives = self._times()
         elif "lower" in roles:
@@ -92,6 +105,15 @@ class LifeReader:
                 even = len(time.cells) > 3 and len(set(np.diff(time.values))) == 1
                 options.append(life_tables.option(self.table, {"failures": column}, False, 0 if even else 3))
             raise Refusal(str(unknown), *options) from None
+
+    def _note_assumption(self, column: Column, running: Mask) -> None:
+        """A code does not say what it stands for, and no cells can show that it is not left censoring."""
+        if running.any() and not (self.settings.event or self.settings.left_censored or is_worded(column)):
+            self.notes.append(
+                f"The file does not say what {quoted(column.cells[np.argmax(running)])} in {column.label} "
+                "means: it was taken for an event that had not happened yet. If it marks the event, give it "
+                "as event; if one that had happened earlier, as left_censored."
+            )
 
     def _check_entry(self, lives: Lives) -> None:
         """One entry after its time is a typo, which recording.py reports. Many mean a wrong column."""
@@ -164,11 +186,19 @@ class LifeReader:
         for marked, sense in ((times.above, "censored"), (times.below, "left-censored")):
             if marked.any():
                 clause += f", with those like {quoted(column.cells[np.argmax(marked)])} as {sense}"
+        if seen := self.roles.get("last_seen"):
+            times = self._or_last_seen(times, self._time_column(seen, marks=False).values)
+            clause += f", and where that is empty as censored from {seen.label}"
         lives = self._censored(column, times, clause)
-        if column.positions is None:
+        if column.positions is None and not seen:
             end = end_of_times(column, times.values, self.status, self.table.body, self.notes)
             lives.lower, lives.upper, lives.index = lives.lower[:end], lives.upper[:end], lives.index[:end]
         return lives
+
+    def _or_last_seen(self, times: Numbers, seen: Array) -> Numbers:
+        """An event whose time is not known stays a missing value."""
+        running = np.isnan(times.values) & ~np.isnan(seen) & (self.status is None or self.status == RUNNING)
+        return replace(times, values=np.where(running, seen, times.values), above=times.above | running)
 
     def _intervals(self) -> Lives:
         first, last = self.roles["lower"], self.roles["upper"]
@@ -211,24 +241,35 @@ class LifeReader:
         return lives
 
     def _spans(self) -> Lives:
-        start, end = self.roles["start"], self.roles["end"]
+        start, end, seen = self.roles["start"], self.roles["end"], self.roles.get("last_seen")
         dated = holds_dates(start) or holds_dates(end)
         if dated:
             entry = self.roles.get("entry")
             dated_entry = entry if entry and holds_dates(entry) else None
-            time, running, self.entry = read_durations(start, end, dated_entry, self.settings, self.notes)
+            try:
+                time, running, self.entry = read_durations(
+                    start, end, dated_entry, seen, self.settings, self.notes
+                )
+            except NoEnd as refusal:
+                others = [] if seen else layouts.last_seen(self.table, end, self.table.unused(self.roles))
+                raise Refusal(str(refusal), *others, *refusal.options) from None
             self.units.setdefault("days", end)
             if entry and not dated_entry and headers.unit_of(entry.name) not in (None, "days"):
                 raise Refusal(f"dates give days, but {entry.label} has another unit. Convert it")
         else:
             began, ended = (self._time_column(column, marks=False).values for column in (start, end))
+            running = np.isnan(ended) & ~np.isnan(began)
+            ended = np.where(running, self._time_column(seen, marks=False).values, ended) if seen else ended
             end.forbid(ended < began, f"is below the value in {start.label}. Correct one of them")
             end.forbid(
-                np.isnan(ended) & ~np.isnan(began), "has a start. Give the end of observation, and a status"
+                running & np.isnan(ended),
+                "has a start. Give the end of observation, and a status",
+                *([] if seen else layouts.last_seen(self.table, end, self.table.unused(self.roles))),
             )
-            time, running = ended - began, np.zeros(len(began), bool)
+            time = ended - began
         clause = f"Times are the {'days' if dated else 'differences'} from {start.label} to {end.label}"
-        clause += ", censored where there is no end" if running.any() else ""
+        if running.any():
+            clause += ", censored" + (f" at {seen.label}" if seen else "") + " where there is no end"
         return self._censored(end, Numbers(time, running, np.zeros(len(time), bool)), clause)
 
     def _two_lists(self) -> Lives:

@@ -14,6 +14,7 @@ from lengthwise.settings.reading import ReadingSettings
 
 READINGS = {
     "first": "the time to each unit's first event",
+    "last": "the time in each unit's last row",
     "gaps": "the gaps between each unit's events, assuming that each event leaves it as good as new",
     "separate": "each row as a life of its own, assuming that lives on one unit are independent",
 }
@@ -112,6 +113,9 @@ def by_unit(lives: Lives, roles: Roles, settings: ReadingSettings, notes: list[s
         raise Refusal(f"`repeated: {way}` needs each row's age in a time column, and no counts or intervals")
     ids.take(lives.index[known]).forbid(unit < 0, "names no unit. Fill it in")
     spells = Spells.of(unit, lives.lower[known], event, None if lives.entry is None else lives.entry[known])
+    if way == "last":
+        latest = spells.time[spells.last][np.cumsum(spells.first) - 1]
+        spells = spells._replace(event=spells.event & (spells.time == latest))
     ids.take(lives.index[known][spells.row]).forbid(
         spells.entry < spells.previous_time, "has spells that overlap. Correct their ages"
     )
@@ -122,7 +126,7 @@ def by_unit(lives: Lives, roles: Roles, settings: ReadingSettings, notes: list[s
             if lives.entry is None:  # A value may have held up to its row's time, or from then on.
                 fault = "changes during a life. Give the age at which each row starts, and name it as entry"
                 column.take(lives.index[known][spells.row]).forbid(changed, fault)
-    joined, skipped = spells.lives(way == "first", changed), np.flatnonzero(~lives.usable)
+    joined, skipped = spells.lives(way != "gaps", changed), np.flatnonzero(~lives.usable)
     gave = "spells at risk, since covariates change during a life" if changed.any() else "lives"
     notes.append(f"The {len(known):,} rows of {spells.first.sum():,} units gave {len(joined.time):,} {gave}.")
     blank = np.full(len(skipped), np.nan)

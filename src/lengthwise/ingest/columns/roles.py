@@ -2,7 +2,7 @@
 
 from lengthwise.ingest import cells, headers, limits, lists
 from lengthwise.ingest.columns import labels, life_tables, status
-from lengthwise.ingest.columns.candidates import NO_STATUS
+from lengthwise.ingest.columns.candidates import NO_STATUS, is_named_status
 from lengthwise.ingest.columns.dates import holds_dates
 from lengthwise.ingest.columns.doubts import tallies
 from lengthwise.ingest.columns.role_finder import TIME_MEANINGS, RoleFinder, named_column
@@ -100,10 +100,10 @@ def _find_status(finder: RoleFinder) -> None:
                 if tally and tally.level == "ask"
                 else []
             )
-            varies = any(len(column.distinct) > 1 for column in coded)
-            raise Refusal(
-                cause, *counted, *finder.statuses(coded), NO_STATUS._replace(cost=3 if varies else 0)
-            )
+            # Several flags are as often conditions, unless a header speaks of a status.
+            varied = [column for column in coded if len(column.distinct) > 1]
+            cost = 3 if len(varied) == 1 or any(map(is_named_status, varied)) else 1.5 * bool(varied)
+            raise Refusal(cause, *counted, *finder.statuses(coded), NO_STATUS._replace(cost=cost))
         found = coded
     if declared and not found:
         few = [column for column in finder.free() if column.sample and len(column.distinct) <= 10]

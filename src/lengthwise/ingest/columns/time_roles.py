@@ -1,5 +1,6 @@
 """Which columns hold the times: one, two limits, two lists, or a start and an end."""
 
+from collections.abc import Iterable
 from itertools import permutations
 
 import numpy as np
@@ -9,10 +10,13 @@ from lengthwise.ingest.columns import candidates, life_tables, status
 from lengthwise.ingest.columns.dates import approximate_dates, holds_dates
 from lengthwise.ingest.columns.role_finder import TIME_MEANINGS, RoleFinder
 from lengthwise.ingest.refusal import Refusal, listed
-from lengthwise.ingest.table import name
+from lengthwise.ingest.table import Column, name
+from lengthwise.sample import Array
 
 _COMPARED = 2000
 """Rows in which the dates of several columns are compared."""
+_ALIKE = 0.02
+"""A duration that was rounded differs from its dates by less than this share."""
 
 
 def find_times(finder: RoleFinder) -> None:
@@ -105,15 +109,32 @@ def _find_dates(finder: RoleFinder) -> None:
         spans = [
             finder.table.option(
                 f"each life runs from {name(first)} to {name(last)}",
-                0.5 + (first not in starts) + (last not in ends) + np.isnan(dates[first]).mean() * 5,
+                0.5
+                + (first not in starts)
+                + (last not in ends)
+                - 0.2 * headers.hints(last.name, "other status")
+                + np.isnan(dates[first]).mean() * 5,
                 start=first,
                 end=last,
             )
             for first, last in permutations(dates, 2)
             if (dates[first] > dates[last]).mean() < 0.1 and {first, last} >= {finder.roles[r] for r in named}
         ]
-        durations = candidates.times(finder.table, [c for c in finder.free(*TIME_MEANINGS) if c.numeric])
+        numeric = [column for column in finder.free() if column.numeric and column not in dated]
+        durations = candidates.times(finder.table, numeric)
+        if numeric and not any(_is_span(column.take(some), dates.values()) for column in numeric):
+            least = max(min(map(candidates.time_cost, numeric)) - 1, 0)
+            durations = [option._replace(cost=option.cost + least) for option in durations]
         raise Refusal("it is not clear from which date to which each life runs", *spans, *durations)
+
+
+def _is_span(column: Column, dates: Iterable[Array]) -> bool:
+    """Whether it mostly gives the time between two of the dates, in whatever unit."""
+    for first, last in permutations(dates, 2):
+        ratios = (ratios := column.values / (last - first))[np.isfinite(ratios) & (ratios > 0)]
+        if len(ratios) > 4 and np.median(np.abs(ratios / np.median(ratios) - 1)) < _ALIKE:
+            return True
+    return False
 
 
 def _find_time(finder: RoleFinder) -> None:
@@ -144,7 +165,7 @@ def _find_time(finder: RoleFinder) -> None:
     rest = [column for column in unclaimed if not status.is_coded(column)]
     if any(not column.name for column in rest[:1]) and len(numeric) > 1 and any(finder.table.header):
         rest = rest[1:] if rest[0].position == 1 else rest  # Row names, as R and pandas write them.
-    rest = [column for column in rest if not column.counts_rows] or rest
+    rest = [column for column in rest if not column.counts_rows or column in ages] or rest
     if not timed and (unread := [c for c in finder.free("time") if not c.dated and not status.is_worded(c)]):
         timed = unread[:1]  # Its first cell will be reported.
     found = timed or rest or [c for c in numeric if len(finder.free()) == 1 or not c.name]

@@ -9,7 +9,7 @@ from lengthwise.ingest import cells, headers, limits
 from lengthwise.ingest.formats.non_data import below_settings, declared_missing
 from lengthwise.ingest.lists import is_list
 from lengthwise.ingest.non_data_rows import trim
-from lengthwise.ingest.refusal import Option, Refusal, counted, quoted, rows_named
+from lengthwise.ingest.refusal import Option, Refusal, counted, quoted, rows_named, too_large
 from lengthwise.ingest.short_rows import with_tabs_restored
 from lengthwise.ingest.table import Grid, Table
 from lengthwise.settings.reading import ReadingSettings
@@ -30,7 +30,7 @@ def find_table(grid: Grid, settings: ReadingSettings, notes: list[str]) -> Table
         raise Refusal("the file is empty. Put the lifetimes in one column, under a header")
     if blank := int((~used[np.argmax(used) : len(used) - np.argmax(used[::-1])]).sum()):
         notes.append(f"Skipped {counted(blank, 'blank row')}.")
-    grid = _upright(grid.take(used), notes)
+    grid = _upright(grid.take(used), settings.transposed, notes)
     grid, doubts = below_settings(grid, notes)
     top: list[Row] = grid.cells[:_TOP, : limits.MAX_COLUMNS].tolist()
     named = {name.casefold() for name in settings.columns.named.values()}
@@ -64,17 +64,28 @@ def find_table(grid: Grid, settings: ReadingSettings, notes: list[str]) -> Table
     return Table(header, body, titles, totals, doubts)
 
 
-def _upright(grid: Grid, notes: list[str]) -> Grid:
+def _upright(grid: Grid, transposed: bool | None, notes: list[str]) -> Grid:
     """Turn a table whose headers run down its first column."""
-    if grid.headed or len(grid) > 10 or grid.cells.shape[1] <= max(len(grid), 3):
+    if not (_lies_on_its_side(grid) if transposed is None else transposed):
         return grid
+    if len(grid) > limits.MAX_COLUMNS:
+        raise too_large("the table, once turned,", limits.MAX_COLUMNS, "columns")
+    notes.append("The table lies on its side, so its rows were read as columns and its columns as rows.")
+    if transposed:
+        grid = grid.take(slice(int(np.argmax((grid.cells != "").sum(axis=1) > 1)), None))  # Below any title.
+    height = grid.cells.shape[1]
+    turned = Grid(
+        grid.cells.T, np.arange(1, height + 1), np.full(height, len(grid)), grid.typed.T, headed=True
+    )
+    return turned.take((turned.cells != "").any(axis=1))
+
+
+def _lies_on_its_side(grid: Grid) -> bool:
+    if grid.headed or len(grid) > 10 or grid.cells.shape[1] <= max(len(grid), 3):
+        return False
     rows = grid.cells[:, :50].tolist()
     timed = any(headers.is_known(row[0]) and all(map(cells.is_value, row[1:4])) for row in rows)
-    if not timed or not all(cells.is_text(row[0]) and row[2] for row in rows):
-        return grid
-    notes.append("The table lies on its side, so its rows were read as columns and its columns as rows.")
-    height = grid.cells.shape[1]
-    return Grid(grid.cells.T, np.arange(1, height + 1), np.full(height, len(grid)), grid.typed.T, headed=True)
+    return timed and all(cells.is_text(row[0]) and row[2] for row in rows)
 
 
 def _find_header(top: list[Row], named: set[str], row_names: bool) -> tuple[int | None, int]:

@@ -62,6 +62,8 @@ def for_statuses(table: Table, time: Column | None) -> list[Column]:
 def for_part(table: Table, part: str) -> list[Column]:
     if part in _COUNTS:
         columns = [c for c in table.columns if c.whole]
+    elif part == "last_seen":
+        columns = for_ends(table, "end")
     elif part in ("entry", "lower", "upper"):
         columns = for_times(table)
     else:

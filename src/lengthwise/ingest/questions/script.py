@@ -24,6 +24,7 @@ _TALLIES = ("failures", "suspensions", "alive", "at_risk", "total", "inspected")
 _PARTS = {
     "count": "the number of units in each row",
     "entry": "the age at which each unit came under observation",
+    "last_seen": "when each unit with no time or no end was last seen running",
     "group": "groups to fit apart",
     "mode": "how each unit failed",
     "id": "the unit that each row belongs to",

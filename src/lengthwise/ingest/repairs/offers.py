@@ -119,6 +119,10 @@ class _Cast:
                     extras.append(until_last_date(str(datetime(1970, 1, 1) + timedelta(np.nanmax(values)))))
                 yield self._option(time, ids, extras, cost)
         yield from self._summed()
+        first, *rest = self.table.columns
+        if first.counts_rows and first.meanings & TIME_MEANINGS and rest and rest[0].whole:
+            periods = filter(None, [signs.by_period(np.diff(first.values))])
+            yield replace(self, counts=rest[:1])._option(first, None, [*periods], 1.0)
 
     def _summed(self) -> Iterator[Option]:
         """One system's gaps beside its ages, or its repairs in each period beside their running total."""
@@ -191,7 +195,8 @@ def _counts_repairs(column: Column) -> bool:
 
 def _far_apart(one: Column, other: Column) -> bool:
     first, second = rough_values(one), rough_values(other)
-    return not np.nanmedian(np.abs(first - second)) < 0.02 * (np.nanmax(first) - np.nanmin(first))
+    gaps = np.abs(first - second)[~np.isnan(first + second)]
+    return not (len(gaps) and np.median(gaps) < 0.02 * (np.nanmax(first) - np.nanmin(first)))
 
 
 def _trend_in_gaps(lives: Lives, table: Table, roles: Roles) -> Iterator[Finding]:

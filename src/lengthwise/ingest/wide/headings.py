@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import date, timedelta
+from functools import lru_cache
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -53,6 +54,7 @@ class Stamp(NamedTuple):
         return "#" not in self.form
 
 
+@lru_cache(maxsize=4096)
 def heading(text: str, order: str = "day-first") -> Stamp | None:
     """None for a text that holds no time. Of a range, such as 0-7, the end counts."""
     text = re.sub(r"^x(?=\d)", "", text[:80].casefold().strip())  # R puts an X before a number.

@@ -5,7 +5,7 @@ fit give a doubt, so that a file which is read rightly is not stopped.
 """
 
 from lengthwise.ingest.columns import life_tables
-from lengthwise.ingest.columns.doubts import chosen, other_times, status_and_count, tallies, units
+from lengthwise.ingest.columns.doubts import chosen, other_times, status_and_count, tallies, times, units
 from lengthwise.ingest.columns.doubts.rows import Rows
 from lengthwise.ingest.columns.recording import Lives
 from lengthwise.ingest.refusal import Finding
@@ -16,7 +16,7 @@ def examine(lives: Lives, rows: Rows, settings: ReadingSettings) -> list[Finding
     if not len(rows.lower):
         return []
     table, roles = rows.table, rows.roles
-    findings = [*chosen.curve(rows), *filter(None, [tallies.examine(table, roles, settings)])]
+    findings = [*times.examine(rows, settings), *filter(None, [tallies.examine(table, roles, settings)])]
     if not roles.keys() & life_tables.PARTS and settings.repeated in (None, "separate"):
         if settings.censor_at is None:
             findings += status_and_count.statuses(rows)
@@ -24,6 +24,8 @@ def examine(lives: Lives, rows: Rows, settings: ReadingSettings) -> list[Finding
             findings += status_and_count.dated_failures(rows)
             findings += chosen.runouts(lives, rows)
         repeats = list(units.repeats(rows))
+        if all(finding.level != "ask" for finding in repeats):
+            repeats = list(units.visits(rows)) or repeats
         # Where a unit has a row for each visit, the times of the visits are no ages at entry.
         ages = list(other_times.ages(rows, headed_only=any(finding.options for finding in repeats)))
         if all(finding.level == "hint" for finding in ages):
@@ -36,7 +38,7 @@ def examine(lives: Lives, rows: Rows, settings: ReadingSettings) -> list[Finding
             *repeats,
             *units.single(rows),
         ]
-        findings += [*chosen.schedule(rows), *chosen.other_endpoint(rows, settings)]
+        findings += chosen.other_endpoint(rows, settings)
         if not settings.event:
             findings += chosen.reversed_status(rows)
     return [

@@ -1,6 +1,5 @@
 """Faults that show in the chosen reading itself: in its times, its status or its totals."""
 
-import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,20 +7,24 @@ import numpy as np
 from lengthwise.ingest import cells, headers
 from lengthwise.ingest.columns import candidates, layouts, life_tables, status
 from lengthwise.ingest.columns.candidates import NO_STATUS
-from lengthwise.ingest.columns.doubts.rows import Rows, is_grid, rank_correlation
+from lengthwise.ingest.columns.doubts.rows import Rows
 from lengthwise.ingest.columns.recording import Lives
 from lengthwise.ingest.refusal import Finding, Option, counted
-from lengthwise.ingest.table import Column, Roles, Table, name
-from lengthwise.sample import Array
+from lengthwise.ingest.table import Roles, Table, name
 from lengthwise.settings.reading import ReadingSettings
 
 _NO_TIME = {"time": "none", "status": "none"}
 _LONG_TABLE = 12
 """With this many times, the last few counts are too small to fall steadily."""
-_LATE = 0.9
-"""The share of the survivors' times that an event's exceeds, on average, at which the codes seem reversed."""
-_FEW_EVENTS = 0.25
+LATE, _LATER = 0.7, 0.55
+"""The values of `outlived` at which codes seem reversed: under "status", and under "censored", which is more
+often meant the other way. Real tables are nearly all below the first, and mostly below 0.3."""
+_FEWEST = 12
+"""Rows whose order in time can tell anything."""
+_FEW_EVENTS = 0.4
 """Below this share of events, a column headed "censored" is suspected of meaning the opposite."""
+_MANY_SKIPPED, _SOME_SKIPPED = 0.2, 0.05
+"""The share of rows with no time that is worth a doubt: beside a status, and where no row is censored."""
 
 
 def looks_reversed(rows: Rows) -> bool:
@@ -36,41 +39,41 @@ def looks_reversed(rows: Rows) -> bool:
     )
 
 
-def reversed_status(rows: Rows) -> Iterator[Finding]:
-    column = rows.roles.get("status")
-    if not column or (rows.event.any() and not status.is_coded(column)) or status.is_worded(column):
-        return
+def outlived(rows: Rows) -> float:
+    """The chance that an event outlasts a survivor; Mann and Whitney's estimate, less its standard error."""
     running, ended = np.sort(rows.lower[~rows.event]), rows.lower[rows.event]
-    outlived = (
-        np.searchsorted(running, ended).mean() / len(running) if len(ended) > 1 and len(running) > 9 else 0
-    )
-    # A header such as "failed" says which way round its codes are, and "status" does not.
-    late = outlived > _LATE and ("censored" in column.meanings or "status" in headers.words(column.name))
+    if not (pairs := len(ended) * len(running)) or len(rows.lower) < _FEWEST:
+        return 0.5
+    share = sum(np.searchsorted(running, ended, side).sum() for side in ("left", "right")) / (2 * pairs)
+    return float(share - np.sqrt((len(rows.lower) + 1) / (12 * pairs)))
+
+
+def reversed_status(rows: Rows) -> Iterator[Finding]:
+    """Codes were read by their header and by custom. The result may speak against that."""
+    column = rows.roles.get("status")
+    if not column or rows.event.all() or status.is_worded(column):
+        return
+    if rows.event.any() and not status.is_coded(column):
+        return
     # Many people write 1 for a death under "censored". A test that was stopped piles its survivors up.
-    scarce = (
-        "cens" in column.name.casefold()
-        and len(running) > 9
-        and rows.count[rows.event].sum() < _FEW_EVENTS * rows.count.sum()
-        and rows.count[~rows.event & (rows.lower == rows.lower.max())].sum()
-        < rows.count[~rows.event].sum() / 5
-    )
-    if scarce and not looks_reversed(rows):
-        keep, *others = candidates.codings(rows.table, rows.roles, column)
-        text = f"few units have an event if {column.label} marks those still running, as its header says"
-        yield Finding(
-            "doubt",
-            f"{text}, and such a column often marks the events instead",
-            others,
-            keep._replace(cost=0.5),
-        )
-    elif looks_reversed(rows) or late:
-        keep, *others = candidates.codings(rows.table, rows.roles, column)
+    censored, left = "cens" in column.name.casefold(), rows.count[~rows.event]
+    piled = left[rows.lower[~rows.event] == rows.lower.max()].sum() >= left.sum() / 5
+    share = 1 - left.sum() / rows.count.sum()
+    # A header such as "failed" says which way round its codes are, and "status" does not.
+    unsaid = "censored" in column.meanings or "status" in headers.words(column.name)
+    if not rows.event.any() and (censored or "censored" in column.meanings) and not piled:
+        text, weight = f"no unit has an event if {column.label} is read as its header says", 0.5
+    elif looks_reversed(rows) or outlived(rows) > (_LATER if censored else LATE if unsaid else 1):
         text = (
             f"the events in {column.label} stand at the longest times, where units still running usually do"
         )
-        yield Finding(
-            "doubt", f"{text}, so its values may mean the opposite", others, keep._replace(cost=2.5)
-        )
+        weight = 2.5
+    elif censored and len(left) > 9 and not piled and share < _FEW_EVENTS:
+        text, weight = f"few units have an event if {column.label} is read as its header says", 0.5
+    else:
+        return
+    keep, *others = candidates.codings(rows.table, rows.roles, column)
+    yield Finding("doubt", f"{text}, so its values may mean the opposite", others, keep._replace(cost=weight))
 
 
 def runouts(lives: Lives, rows: Rows) -> Iterator[Finding]:
@@ -99,57 +102,6 @@ def runouts(lives: Lives, rows: Rows) -> Iterator[Finding]:
             [Option({"censor_at": value}, f"the units that reached {value:,} were still running")],
             NO_STATUS._replace(cost=1.5),
         )
-
-
-def schedule(rows: Rows) -> Iterator[Finding]:
-    """Times that are row numbers, or the even steps at which something else was recorded."""
-    column, time = rows.roles.get("time"), rows.lower
-    if not column or "count" in rows.roles or len(time) < 5:
-        return
-    others = [c for c in rows.table.unused(rows.roles) if c.numeric and not c.counts_rows]
-    if column.counts_rows and len(column.cells) == len(column.distinct):
-        options = candidates.times(rows.table, [c for c in others if candidates.time_cost(c) < 6])
-        keep = Option({}, "", 4)
-        yield Finding("doubt", f"the times in {column.label} only number the rows", options, keep)
-    elif rows.event.all() and "status" not in rows.roles and np.ptp(np.diff(time)) < 1e-9 * np.ptp(time):
-        for other in (c for c in rows.unused if c.numeric and np.isfinite(c.values).all()):
-            if abs(rank_correlation(other.values, time)) > 0.9 and np.ptp(np.diff(other.values)) > 0:
-                text = f"the times in {column.label} are evenly spaced, and {other.label} follows them"
-                yield Finding("doubt", f"{text}, so they may be the times of measurements and not lifetimes")
-                return
-
-
-def curve(rows: Rows) -> Iterator[Finding]:
-    """A table of the share that survives, or has failed, at each time. Its rows are no units."""
-    time = rows.roles.get("time")
-    if not time or rows.roles.keys() - {"time"} or "status" in rows.settled or len(rows.lower) < 4:
-        return
-    for other in (c for c in rows.unused if c.numeric and not c.counts_rows):
-        for ages, share in ((time.take(rows.index), other), (other, time.take(rows.index))):
-            if _is_curve(ages.values, share):
-                yield Finding(
-                    "ask" if share is not other and share.values[0] in (1, 100) else "doubt",
-                    f"{share.label} looks like a share of the units at each time in {ages.label}, so the "
-                    "rows may be points of a curve and not lifetimes. A fit needs the numbers of units",
-                )
-                return
-
-
-def _is_curve(ages: Array, share: Column) -> bool:
-    rising = (np.diff(ages) > 0) | (ages[1:] != ages[0])  # Each further curve starts where the first did.
-    steps = np.diff(share.values)[rising]
-    monotone = len(steps) > max(2, len(ages) / 2) and ((steps >= 0).all() or (steps <= 0).all())
-    if (
-        not monotone
-        or (np.diff(ages)[rising] <= 0).any()
-        or not 0 <= share.values.min() <= share.values.max() <= 100
-    ):
-        return False
-    # The plotting positions of single units rise in even steps.
-    uneven = np.ptp(steps[1:-1]) > 0.3 * abs(steps.mean())
-    headed = "%" in share.name or headers.hints(share.name, "share")
-    counted = share.whole and not re.search("%|percent|pct", share.name.casefold())  # Left to tallies.py.
-    return bool(uneven and headed and is_grid(ages) and not counted)
 
 
 def other_endpoint(rows: Rows, settings: ReadingSettings) -> Iterator[Finding]:
@@ -195,6 +147,8 @@ def skipped(lives: Lives, rows: Rows) -> Iterator[Finding]:
         for other in (c for c in others if layouts.take_turns(time, c)):
             lists = layouts.two_lists(rows.table, *((other, time) if kind == "event" else (time, other)))
             options = [lists._replace(keys=lists.keys | {"columns": lists.keys["columns"] | _NO_TIME})]
+        if kind != "event" and not any("failures" in o.keys["columns"] for o in options):
+            options = layouts.last_seen(rows.table, time, others) + options
         yield Finding(
             "ask" if len(lost) > 2 and options else "doubt",
             f"{time.label} is empty for every {kind}, so {len(lost):,} of the {len(missing):,} rows are left "
@@ -202,13 +156,17 @@ def skipped(lives: Lives, rows: Rows) -> Iterator[Finding]:
             options,
         )
         return
-    if "status" not in roles and not missing.all():  # Columns side by side may differ in length.
-        missing = missing[: len(missing) - int(np.argmin(missing[::-1]))]
-    if missing.sum() > 2 and missing.mean() > 0.2:
+    bare = all(c.numeric and not c.counts_rows for c in rows.table.unused(roles))
+    if "status" not in roles and bare and not missing.all():  # Lists side by side may differ in length.
+        written = np.flatnonzero(~missing | (lives.source.cells[lives.index] != ""))
+        missing = missing[: written[-1] + 1]
+    if missing.sum() > 2 and missing.mean() > (_SOME_SKIPPED if rows.event.all() else _MANY_SKIPPED):
+        beside = [c.full for c in rows.unused if c.numeric and "last_seen" not in rows.settled]
         yield Finding(
             "doubt",
             f"{missing.sum():,} of the {counted(len(missing), 'row')} were skipped for a missing value. "
             "If those units were still running, the lives are too short: give their ages",
+            layouts.last_seen(rows.table, roles["time"], beside) if "time" in roles else (),
         )
 
 
@@ -219,7 +177,9 @@ def no_survivors(rows: Rows) -> Iterator[Finding]:
         return
     failed = np.bincount(np.unique(rows.time, return_inverse=True)[1], rows.count)
     steady = len(failed) >= _LONG_TABLE or (np.diff(failed[-3:]) < 0).all()
-    if rows.event.all() and not (steady and failed[-1] <= failed.max() / 4):
+    # All things fail or die in the end, but not every seed germinates.
+    certain = "event" not in column.meanings or headers.hints(column.name, "other status")
+    if rows.event.all() and not (certain and steady and failed[-1] <= failed.max() / 4):
         yield Finding(
             "doubt",
             f"only failures are counted, in {column.label}, so every unit was read as having failed. If some "

@@ -14,6 +14,8 @@ from lengthwise.ingest.table import Column, Integers, name
 from lengthwise.sample import Array
 
 _CODES = {"-1", "0", "1", "2", "3"}
+_CHANCE = 0.01
+"""That the rows at the longest time share one value for no reason."""
 
 
 def statuses(rows: Rows) -> Iterator[Finding]:
@@ -28,6 +30,7 @@ def statuses(rows: Rows) -> Iterator[Finding]:
     ):
         return
     longest = rows.time == rows.time.max()
+    undated = [c.levels < 0 for c in rows.unused if c.dated and (c.levels < 0).sum() > 2]
     for column in (c for c in rows.unused if not c.dated):
         keys = status.few_values(column)
         levels = column.levels + 1 if len(keys) <= 6 else np.zeros(0, np.intp)
@@ -45,16 +48,20 @@ def statuses(rows: Rows) -> Iterator[Finding]:
         top = levels == levels[np.argmax(longest)]
         # One value marks the rows at the end of the test, or those with one time where the others have two.
         stopped = longest.sum() > 1 and (top == longest).all()
+        piled = longest.sum() > 2 and top[longest].all() and top.mean() ** (longest.sum() - 1) < _CHANCE
+        piled = piled and ("0" in keys or not is_explained(column)) and "covariate" not in column.meanings
         kinds = [points[levels == level].mean() for level in np.flatnonzero(sizes)]
         typed = not points.all() and set(kinds) == {0, 1} and len(points) > different
         worded = any(map(status.CENSORING.search, keys))
         hinted = headers.hints(column.name, "status") or keys == {"left", "right"}
+        hinted |= headers.hints(column.name, "outcome") and not column.numeric
+        hinted |= any(np.array_equal(levels == levels[np.argmax(gaps)], gaps) for gaps in undated)
         balanced = np.ptp(sizes[sizes > 0]) <= (len(points) > 20) and _is_planned(levels, different)
         words = {key for key in status.worded(keys) if len(key) > 3} - {"left", "right"}
         remarked = any(map(status.UNFAILED.search, keys)) or (bool(words) and sizes[0] == 0)
         labels = all(re.fullmatch(r"\D{1,9} ?\d+|(\w+ )?[abmf]|(fe)?male", key) for key in keys)
         if headers.is_english_time(time.name):
-            fits = (different == 2 or sizes[0] > 0) and not balanced
+            fits = (different == 2 or sizes[0] > 0 or "0" in keys) and not balanced
         else:
             fits = different == 2 or (different <= 4 and not balanced)
         # Among many columns most have a few values. An unnamed status stands by the time, or last.
@@ -67,7 +74,11 @@ def statuses(rows: Rows) -> Iterator[Finding]:
         elif "lower" in rows.roles and not rows.event.all():
             continue
         elif (
-            worded or stopped or remarked or ((hinted or (fits and not labels)) and not is_explained(column))
+            worded
+            or stopped
+            or remarked
+            or piled
+            or ((hinted or (fits and not labels)) and not is_explained(column))
         ):
             keep = NO_STATUS._replace(cost=1.5 if column.numeric and len(rows.unused) == 1 else 1)
             yield Finding("doubt", f"{text}, but every time was read as an event", options, keep)

@@ -14,6 +14,8 @@ from lengthwise.settings.reading import ReadingSettings
 
 _LONGEST = 20_000
 """A table with more rows than this is only read as a life table if its headers or the sidecar say so."""
+_FEWEST_SUMS = 5
+"""Rows in which two columns do not add up to a third by chance."""
 
 
 def holds_counts(column: Column, table: Table, roles: Roles, settings: ReadingSettings) -> bool:
@@ -62,7 +64,35 @@ def examine(table: Table, roles: Roles, settings: ReadingSettings) -> Finding | 
     if not (series := series_of(np.nan_to_num(time.values), np.arange(len(time.cells)), table, roles)):
         return None
     search = _Search(table, given, free[:8], series, settings)
-    return search.numbers_left(time) or (search.beside_failures() if given else search.events_so_far(time))
+    found = search.numbers_left(time) or (search.beside_failures() if given else search.events_so_far(time))
+    return _sampled(table, roles, time, [*given.values(), *free[:8]], settings) or found
+
+
+def _sampled(
+    table: Table, roles: Roles, time: Column, columns: list[Column], settings: ReadingSettings
+) -> Finding | None:
+    """The failed and the living add up to a total, which falls as units are taken away."""
+    if settings.cumulative is not None or settings.columns.total:
+        return None
+    for total, failures, alive in permutations(columns, 3):
+        counted = np.flatnonzero(~np.isnan(failures.values + alive.values))
+        parts = {"failures": failures, "alive": alive, "total": total}
+        if len(counted) < _FEWEST_SUMS or (total.values != failures.values + alive.values)[counted].any():
+            continue
+        series = series_of(np.nan_to_num(time.values[counted]), counted, table, roles)
+        counts = {part: column.values[counted] for part, column in parts.items()}
+        if not series or len(alive.distinct) < _FEWEST_SUMS or not (series.steps(counts["total"]) < 0).any():
+            continue
+        # Where each total is the number left before, it is the number at risk and the failures are new.
+        new = (counts["total"] <= counts["alive"][series.previous])[~series.first].all()
+        if not new and not tally(counts, series, True).wrong.any():
+            return Finding(
+                "ask",
+                f"{failures.label} and {alive.label} add up to {total.label}, which falls as time goes on",
+                [option(table, parts, True, -1)],
+                table.option(f"{name(total)} is no number of units", 3, total="none"),
+            )
+    return None
 
 
 def _rises(values: Array, series: Series | None) -> bool:

@@ -5,11 +5,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from lengthwise.ingest import headers
-from lengthwise.ingest.columns import candidates
+from lengthwise.ingest.columns import candidates, life_tables
 from lengthwise.ingest.columns.doubts.rows import Rows, is_explained, rank_correlation
 from lengthwise.ingest.columns.repeated import READINGS, Spells
 from lengthwise.ingest.refusal import Finding, Option, counted, listed
 from lengthwise.ingest.table import Column, name
+
+_MOSTLY = 0.9
+"""The share of rows that must follow a schedule. A few visits are always missed."""
 
 
 def repeats(rows: Rows) -> Iterator[Finding]:
@@ -46,6 +49,45 @@ def single(rows: Rows) -> Iterator[Finding]:
                 rows.table.option("each row is an independent life", 0.5, id="none"),
             )
             return
+
+
+def visits(rows: Rows) -> Iterator[Finding]:
+    """Every unit or cohort goes through the same few times, so each row is a look at it and not a life."""
+    time = rows.roles.get("time")
+    if (
+        not time
+        or rows.roles.keys() & {"count", "entry"}
+        or "id" in rows.settled
+        or time.positions is not None
+    ):
+        return
+    times, place, ties = np.unique(rows.time, return_inverse=True, return_counts=True)
+    if len(times) < 3 or ties[0] < 2:
+        return
+    restarts = np.r_[True, place[1:] == 0]
+    in_turn = (restarts[1:] | (np.diff(place) == 1)).mean() > _MOSTLY and len(place) >= 3 * restarts.sum()
+    if not (in_turn or np.ptp(ties) == 0):
+        return
+    ids = [c for c in rows.unused if len(c.distinct) == ties[0] and c.levels.min() >= 0]
+    ids = [c for c in ids if len(np.unique(c.levels * len(times) + place)) == len(place)]
+    if not (in_turn or ids or ties[0] > 2):
+        return
+    flag = rows.roles.get("status")
+    way = "first" if flag else "last"
+    options = [
+        rows.table.option(
+            f"{name(c)} is the unit, and the lives are {READINGS[way]}", id=c.full, repeated=way
+        )
+        for c in ids[: int(bool(flag) or np.ptp(ties) > 0)]
+    ]
+    if flag and flag.whole and "event" in flag.meanings:
+        options.append(life_tables.option(rows.table, {"failures": flag}, False, 0.5))
+    yield Finding(
+        "doubt",
+        f"the same {len(times)} times recur in {time.label}, like the times of measurements and not lives",
+        options,
+        rows.table.option("each row is an independent life", 1.5, id="none"),
+    )
 
 
 def _changing_covariates(rows: Rows, ids: Column, spells: Spells) -> list[Option]:
@@ -121,16 +163,10 @@ def _unit_finding(rows: Rows, column: Column, headed: bool, tried: int) -> Findi
             keep._replace(cost=3),
         )
     elif timed:
-        times = len(np.unique(rows.time))
         distinct = (spells.time != spells.previous_time)[later].mean() > 0.8
         if distinct and number > 2 and spells.chance_of_history(headed) < (0.05 if headed else 0.005 / tried):
             return Finding(
                 "ask", f"{text}, and they look like each unit's history", options, keep._replace(cost=2.5)
-            )
-        if distinct and times > 2 and times * number <= 1.25 * len(unit) and (headed or rows.event.all()):
-            text = f"the same {times} times recur for each value of {column.label}"
-            return Finding(
-                "doubt", f"{text}, so they may be the times of measurements and not lifetimes", (), keep
             )
     # Specimens are often numbered afresh under each condition.
     renumbered = (

@@ -1,0 +1,152 @@
+"""Whether the column that was read as the times holds something else: shares, clock times or a schedule."""
+
+import math
+import re
+from collections.abc import Iterator
+from itertools import permutations
+
+import numpy as np
+
+from lengthwise.ingest import headers
+from lengthwise.ingest.columns import candidates, life_tables
+from lengthwise.ingest.columns.doubts.rows import Rows, is_grid, rank_correlation
+from lengthwise.ingest.refusal import Finding, Option, quoted
+from lengthwise.ingest.table import Column, Table, name
+from lengthwise.sample import Array
+from lengthwise.settings.reading import ReadingSettings
+
+_CHANCE = 1e-4
+"""That ordinary numbers all end below 60, as 60% of them do."""
+_LIKELIER = 1.0
+"""The difference in `time_cost` at which another column is plainly the better one."""
+_FAR = 0.7
+"""Years and day numbers are all above this share of the largest."""
+_MOST_COLUMNS = 12
+"""A curve is a narrow table."""
+
+
+def examine(rows: Rows, settings: ReadingSettings) -> Iterator[Finding]:
+    """At most one finding, since each explains the column in its own way."""
+    column = rows.roles.get("time")
+    if not column or column.positions is not None or len(rows.lower) < 4 or settings.repeated:
+        return
+    kinds = [_shares(rows, column), _schedule(rows, column), _clock(column), _other_scale(rows, column)]
+    kinds += [] if settings.columns.time else [_rival(rows, column)]
+    yield from [finding for kind in kinds for finding in kind][:1]
+
+
+def _shares(rows: Rows, time: Column) -> Iterator[Finding]:
+    if rows.roles.keys() - {"time", "group"} or "status" in rows.settled:
+        return
+    keep = rows.table.option("each row is one life", 1, time=time, status="none")
+    if (found := curve(rows.table)) and time in found:
+        sure = time is found[1] and time.values[0] in (1, 100)
+        yield Finding("ask" if sure else "doubt", curve_text(*found))
+    elif rows.lower.max() <= 1 and rows.unused and not headers.unit_of(time.name) and _may_be_share(time):
+        text = f"no value in {time.label} is above 1, so they may be shares of the units and not times"
+        yield Finding("doubt", f"{text}. A fit needs each unit's time, or the numbers of units", keep=keep)
+
+
+def _may_be_share(column: Column) -> bool:
+    said = headers.hints(column.name, "share") and "time" not in headers.words(column.name)
+    return said or (bool(column.name) and not headers.hints(column.name, "time"))
+
+
+def curve(table: Table) -> tuple[Column, Column] | None:
+    """The times and the shares, if the table gives the share that survives, or has failed, at each time."""
+    numeric = [c for c in table.columns if c.numeric] if len(table.header) <= _MOST_COLUMNS else []
+    shares = [c for c in numeric if ("%" in c.name or headers.hints(c.name, "share")) and not c.counts_rows]
+    numeric.sort(key=lambda column: column.counts_rows)
+    pairs = ((ages, share) for ages, share in permutations(numeric, 2) if share in shares)
+    return next((pair for pair in pairs if _is_curve(pair[0].values, pair[1])), None)
+
+
+def curve_text(ages: Column, share: Column) -> str:
+    return (
+        f"{share.label} looks like a share of the units at each time in {ages.label}, so the rows may be "
+        "points of a curve and not lifetimes. A fit needs the numbers of units"
+    )
+
+
+def _is_curve(ages: Array, share: Column) -> bool:
+    rising = (np.diff(ages) > 0) | (ages[1:] != ages[0])  # Each further curve starts where the first did.
+    steps = np.diff(share.values)[rising]
+    monotone = len(steps) > max(2, len(ages) / 2) and ((steps >= 0).all() or (steps <= 0).all())
+    if (
+        not monotone
+        or not (np.diff(ages)[rising] > 0).all()
+        or not 0 <= share.values.min() <= share.values.max() <= 100
+    ):
+        return False
+    # The plotting positions of single units rise in even steps.
+    uneven = np.ptp(steps[1:-1]) > 0.3 * abs(steps.mean())
+    counted = share.whole and not re.search("%|percent|pct", share.name.casefold())  # Left to tallies.py.
+    return bool(uneven and (ages[0] == 0 or is_grid(ages)) and not counted)
+
+
+def _schedule(rows: Rows, column: Column) -> Iterator[Finding]:
+    """Times that are row numbers, or the even steps at which something else was recorded."""
+    time = rows.lower
+    if rows.roles.keys() & {"count", *life_tables.PARTS} or len(time) < 5:
+        return
+    if column.counts_rows and len(column.cells) == len(column.distinct):
+        text = f"the times in {column.label} only number the rows"
+        yield Finding("doubt", text, _others(rows, 6), Option({}, "", 4))
+    elif rows.event.all() and "status" not in rows.roles and np.ptp(np.diff(time)) < 1e-9 * np.ptp(time):
+        for other in (c for c in rows.unused if c.numeric and np.isfinite(c.values).all()):
+            if abs(rank_correlation(other.values, time)) > 0.9 and np.ptp(np.diff(other.values)) > 0:
+                text = f"the times in {column.label} are evenly spaced, and {other.label} follows them"
+                yield Finding("doubt", f"{text}, so they may be the times of measurements and not lifetimes")
+
+
+def _clock(column: Column) -> Iterator[Finding]:
+    """Hours and minutes, or minutes and seconds, run together: 1345 or 13.45 for 13:45."""
+    if not all(re.fullmatch(r"\d{3,4}" if column.whole else r"\d+([.,]\d\d?)?", c) for c in column.sample):
+        return
+    written = np.unique(np.round(column.values[np.isfinite(column.values)] * (1 if column.whole else 100)))
+    # Round numbers end below 60 for another reason, and so do those of a narrow range.
+    endings = np.unique(written % 100)
+    if endings.max() < 60 and np.ptp(written) > 200 and len(endings) > math.log(_CHANCE) / math.log(0.6):
+        cell = quoted(column.cells[np.nanargmax(column.values)])
+        whole, part = divmod(int(written[-1]), 100)
+        yield Finding(
+            "doubt",
+            f"the last two digits in {column.label} never reach 60, so {cell} "
+            f"may stand for {whole}:{part:02}. If so, the fit is wrong: write each as {whole}:{part:02}:00, "
+            "or in one unit since the start",
+        )
+
+
+def _other_scale(rows: Rows, column: Column) -> Iterator[Finding]:
+    """The file itself says that the numbers are not durations in one unit."""
+    words = set(headers.words(column.name))
+    if words & {"log", "ln", "log10"}:
+        yield Finding("doubt", f"{column.label} may hold logarithms, but was read as the times themselves")
+    if words & {"year", "date", "timestamp"} and rows.lower.min() > max(_FAR * rows.lower.max(), 1000):
+        text = f"{column.label} seems to hold points of the calendar, but was read as the lives themselves"
+        yield Finding("doubt", f"{text}. Name it as the end, with another column as the start")
+    for other in (c for c in rows.unused if not c.numeric and len(c.sample) > 1):
+        units = list(dict.fromkeys(other.sample))
+        if all(len(unit) > 1 and headers.is_unit(unit) for unit in units) and not all(
+            headers.same_unit(unit, units[0]) for unit in units
+        ):
+            text = f"{other.label} names several units, but every time was read in the same one"
+            yield Finding("doubt", f"{text}. If they are the units of the times, convert them")
+
+
+def _rival(rows: Rows, column: Column) -> Iterator[Finding]:
+    """A word in its header chose the column, but its cells are those of a condition that was set."""
+    if rows.roles.keys() & {"count", "entry", *life_tables.PARTS} or not rows.unused:
+        return
+    if options := _others(rows, candidates.time_cost(column) - _LIKELIER):
+        yield Finding(
+            "doubt",
+            f"{column.label} was chosen by its header, but the cells of another look more like lifetimes",
+            options,
+            rows.table.option(f"the times are in {name(column)}", 1, time=column),
+        )
+
+
+def _others(rows: Rows, most: float) -> list[Option]:
+    columns = [c for c in rows.table.unused(rows.roles) if c.numeric and not c.counts_rows]
+    return candidates.times(rows.table, [c for c in columns if candidates.time_cost(c) < most])
