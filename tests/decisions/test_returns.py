@@ -151,18 +151,23 @@ def test_one_bad_shipment_is_marked_and_the_others_are_not():
     assert [each.departs for each in results.warranty.shipments] == [None, "more", None, None, None]
     assert [each.returns for each in results.warranty.history] == [4, 19, 72, 93, 117]
     assert "differ by more than chance" in results.forecast.notes[0]
-    assert "More returns than the rest, age for age: 2021 (" in str(dataset.first_page(results))
+    assert "More returns than the rest, at equal ages: 2021 (" in str(dataset.first_page(results))
 
 
 def test_page_one_states_the_default_and_the_next_period():
     page = str(dataset.first_page(results_of(table())))
     assert "assumed to enter service evenly through their first period" in page
-    assert (page.count("Returns in 2025"), "still running" in page) == (1, False)
+    assert (page.count("Returns in the next period (2025"), "still running" in page) == (1, False)
 
 
 def test_nothing_is_forecast_once_every_warranty_has_ended():
     results = results_of(table([[30, 50, 0], [20, 40]], [900, 900], in_service="start", warranty=2))
     assert (results.forecast, "warranty has ended" in results.omitted["forecast"]) == (None, True)
+
+
+def test_a_full_table_that_no_model_fits_is_asked_for_its_warranty():
+    results = results_of(table([[900, 20, 700, 30]], [9000], in_service="start"))
+    assert (results.forecast, "set warranty" in results.omitted["forecast"]) == (None, True)
 
 
 def test_the_worked_example_quotes_the_present_figures():

@@ -15,6 +15,10 @@ from lengthwise.settings.analysis import AnalysisSettings
 
 _UNEVEN = "The shipments, or the periods, may differ by more than chance, so the intervals are widened."
 _SHORTENED = "With no model, the forecast can go only as far as the ages that the table covers."
+_NO_FORECAST = (
+    "No forecast is given: no model serves, and even the next period takes too many units past the ages in "
+    "the table. If their cover ends there, set warranty."
+)
 
 
 def forecast_returns(
@@ -32,9 +36,11 @@ def forecast_returns(
         try:
             told = forecast_fleet(parts, horizon, settings, size)
             break
-        except NoEstimateError:
-            if settings.horizon or horizon == 1:
+        except NoEstimateError as error:
+            if settings.horizon:
                 raise
+            if horizon == 1:
+                raise NoEstimateError(_NO_FORECAST) from error
             horizon //= 2
     notes += [_UNEVEN] * told.total.uneven + [_SHORTENED] * (not settings.horizon and horizon < furthest)
     return told

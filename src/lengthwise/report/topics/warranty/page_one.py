@@ -20,7 +20,7 @@ def blocks(results: Results) -> list[Block]:
         return []
     share = f"{number(100 * data.events / data.n, 2)}% of {count(data.n, 'unit')}"
     first = found.periods[0]
-    when = f"the next {words.period(results)}" if first.label == "+1" else one_line(first.label, 24)
+    when = f"the next {words.period(results)}" + f" ({one_line(first.label, 24)})" * (first.label != "+1")
     cards = [
         Card(
             "Returns so far",

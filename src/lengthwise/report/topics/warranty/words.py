@@ -52,10 +52,17 @@ def service(results: Results) -> str:
     return f"{text} Each is covered for {periods(table.length, results)}."
 
 
+def _ratio(ratio: float) -> str:
+    """With two digits, or as many as tell it from 1: among millions of units, 1.04 can depart."""
+    return next(
+        (text for n in (2, 3) if float((text := number(ratio, n)).replace(",", "")) != 1), number(ratio, 4)
+    )
+
+
 def _named(shipments: list[Shipment]) -> str:
     def one(each: Shipment) -> str:
         ratio = each.ratio.estimate if each.ratio else None
-        size = f"{number(ratio, 2)} times the rate" if ratio else count(each.returns, "return")
+        size = f"{_ratio(ratio)} times the rate" if ratio else count(each.returns, "return")
         return f"{one_line(each.label, 24)} ({size})"
 
     shown, more = shipments[:_MOST_NAMED], len(shipments) - _MOST_NAMED
@@ -70,8 +77,8 @@ def departures(results: Results) -> str:
         return ""
     by_excess = sorted(compared, key=lambda each: -abs(each.compared - each.expected))
     found = [
-        f"{word.capitalize()} returns than the rest, age for age: {_named(those)}."
+        f"{word.capitalize()} returns than the rest, at equal ages: {_named(those)}."
         for word in ("more", "fewer")
         if (those := [each for each in by_excess if each.departs == word])
     ]
-    return " ".join(found) or f"None of the {len(compared)} departs clearly from the rest, age for age."
+    return " ".join(found) or f"None of the {len(compared)} departs clearly from the rest, at equal ages."
