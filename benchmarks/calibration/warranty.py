@@ -82,7 +82,7 @@ def simulate(name: str, periods: int, returns: int, rng: np.random.Generator) ->
 
 
 def forecasts(cell: Cell, samples: int) -> Array:
-    rng, found = stream(0, "returns", *cell), []
+    rng, found = stream(0, "warranty returns", *cell), []
     while len(found) < samples:
         sample, futures = simulate(*cell, rng)
         settings = SETTINGS.model_copy(update={"seed": len(found)})
