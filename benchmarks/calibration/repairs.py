@@ -40,7 +40,7 @@ def gaps_of(kind: str, size: tuple[int, int], rng: np.random.Generator) -> Array
         return rng.exponential(2, size) * np.where(within, 1e-4, 1)
     if kind == "lognormal":
         return rng.lognormal(-0.5, 1, size)
-    shape = {"random": 1, "irregular": 0.7, "irregular, under way": 0.7, "regular": 2}[kind]
+    shape = {"random": 1, "irregular": 0.7, "irregular, under way": 0.7, "regular": 2, "wear": 3.5}[kind]
     gaps = rng.weibull(shape, size)
     if kind == "irregular, under way":  # The first is what remains of a length-biased gap.
         gaps[:, 0] = rng.random(size[0]) * rng.gamma(1 + 1 / shape, size=size[0]) ** (1 / shape)
@@ -83,6 +83,11 @@ def trends(cell: Cell, samples: int) -> Array:
             trend = trend_test(log)
             found.append([trend.verdict != "steady", trend.laplace_p < 0.05])
     return np.array(found, dtype=float)
+
+
+def new_fleets(cell: Cell, samples: int) -> Array:
+    found = [trend_test(study.log) for study in studies(("steady", *cell), samples, "new")]
+    return np.array([[trend.is_shown, trend.verdict != "steady"] for trend in found], dtype=float)
 
 
 @cache
@@ -155,11 +160,26 @@ TABLES = [
         trends,
     ),
     Table(
+        "repair-new-fleets",
+        "Trends in new fleets that do not age",
+        "Every repair renews its system, but the fleet's rate moves at first. How often page one says that "
+        "failures are coming faster or slower, and how often at least that they have so far. Gaps of wear "
+        "are Weibull with shape 3.5.",
+        KEYS,
+        [
+            (gaps, *fleet, 0)
+            for gaps, fleet in product(["irregular", "lognormal", "wear"], [(10, 2), (40, 1.2), (200, 8)])
+        ],
+        [Column("are coming", 0, 6.5), Column("have so far")],
+        2000,
+        new_fleets,
+    ),
+    Table(
         "repair-intervals",
         "Page one for a log of repairs",
         "How often the 95% intervals hold the truth, after the test of fit. The band is taken at half the "
-        "mean watch, and the forecast covers a quarter of it. New systems with irregular gaps have more "
-        "early repairs, so in the last row a shape of 1 is not quite the truth.",
+        "mean watch, and the forecast covers a quarter of it. In the last three rows systems start new, so "
+        "their gaps alone move the early rate. The true shape is that of the ageing, without that effect.",
         ["Rate", *KEYS],
         [
             *((clock, "random", *fleet) for clock, fleet in product(["shape 0.6", "shape 2"], FLEETS)),
@@ -170,9 +190,11 @@ TABLES = [
                 for gaps, fleet in product(["irregular, under way", "bursts"], FLEETS)
             ),
             ("steady", "irregular", 20, 8, 0.5),
+            ("steady", "regular", 20, 8, 0.5),
+            ("shape 2", "irregular", 20, 8, 0.5),
         ],
         [*(Column(name, 93) for name in COVERED), *OTHERS],
-        400,
+        1000,
         coverage,
     ),
     Table(
@@ -185,7 +207,7 @@ TABLES = [
             for clock, fleet in product(["bathtub", "levels off"], [(1, 40, 0), (1, 300, 0), (20, 8, 0.5)])
         ],
         [*(Column(name, 93) for name in COVERED), *OTHERS],
-        400,
+        1000,
         coverage,
     ),
     Table(
@@ -199,7 +221,7 @@ TABLES = [
             for gaps, fleet, frailty in product(["random", "bursts"], [(6, 15), (40, 2)], [0, 0.5])
         ],
         [Column("systems differ", 0, 6.5), Column("groups differ", 0, 6.5), Column("ratio covered", 93)],
-        400,
+        2000,
         differences,
     ),
 ]

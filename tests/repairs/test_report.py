@@ -76,6 +76,18 @@ def test_with_no_trend_the_usual_chapters_follow_on_the_gaps(tmp_path):
     assert "“lives”" in facts(document)["Left out"]
 
 
+def test_a_rise_that_new_systems_explain_is_not_stated_as_a_trend(tmp_path):
+    ages = 100 * np.random.default_rng(0).weibull(3.5, (60, 4)).cumsum(1)
+    rows = [
+        f"P{k},{min(age, 120):.1f},{'repair' if age < 120 else 'end'}"
+        for k, own in enumerate(ages)
+        for age in own[: (own < 120).sum() + 1]
+    ]
+    _, document = report(written(tmp_path, rows))
+    assert document.summary[0].title == "Failures have come faster so far, but may level off"
+    assert "may not be lives" in facts(document)["Gaps"]
+
+
 def test_groups_are_compared_and_their_labels_stay_text(tmp_path):
     sizes = {"_old <b>$x$": (41, 47, 39), "new #1": (9, 13, 11), "idle": (0, 0)}
     rows = [

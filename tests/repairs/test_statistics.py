@@ -6,8 +6,9 @@ from itertools import permutations, product
 
 import numpy as np
 import pytest
-from scipy import optimize, special, stats
+from scipy import integrate, optimize, special, stats
 
+from lengthwise.analysis.repairs.records import shape as shape_of
 from lengthwise.analysis.repairs.stage import analyse_log
 from lengthwise.errors import InputError
 from lengthwise.repairs.log import RepairLog, order_of
@@ -15,6 +16,7 @@ from lengthwise.repairs.mean_function import MeanFunction
 from lengthwise.repairs.outlook import Outlook
 from lengthwise.repairs.power_law import PowerLaw
 from lengthwise.repairs.rates import StepRate
+from lengthwise.repairs.rivals import LOG_LINEAR, POWER, TURNING, SmoothRate
 from lengthwise.repairs.trend import _moments_over_orders, trend_test, why_gaps_are_not_lives
 from lengthwise.settings import AnalysisSettings
 
@@ -149,11 +151,79 @@ def test_the_trends_p_value_is_close_to_that_of_all_orders():
 def test_renewals_show_no_trend_whatever_their_gaps(systems, shape):
     rng, found = np.random.default_rng(0), []
     for _ in range(800):
-        ages = rng.weibull(shape, (systems, 150)).cumsum(1) * rng.uniform(0.5, 2, (systems, 1))
+        ages = rng.weibull(shape, (systems, 150 if systems == 1 else 60)).cumsum(1) * rng.uniform(
+            0.5, 2, (systems, 1)
+        )
         end = 80 if systems == 1 else 10
         found.append(trend_test(RepairLog.of(ages[ages < end], np.nonzero(ages < end)[0], [end] * systems)))
     assert 0.02 < np.mean([trend.p < 0.05 for trend in found]) < 0.085  # 5%, with an error of 0.8%
     assert shape > 1 or np.mean([trend.laplace_p < 0.05 for trend in found]) > 0.15
+
+
+def renewals(systems, shape, end, seed=0):
+    """A new fleet whose every repair renews, with Weibull gaps of scale 1."""
+    ages = np.random.default_rng(seed).weibull(shape, (systems, 60)).cumsum(1)
+    return RepairLog.of(ages[ages < end], np.nonzero(ages < end)[0], [end] * systems)
+
+
+@pytest.mark.parametrize(("shape", "end", "way"), [(3.5, 1.2, "faster"), (0.5, 1.0, "slower")])
+def test_a_new_fleet_of_renewals_is_not_told_that_it_ages(shape, end, way):
+    found = analyse(renewals(300, shape, end))
+    assert (found.trend.verdict, found.trend.is_shown) == (way, False)
+    assert found.power_law.widened_shape.lower <= 1 <= found.power_law.widened_shape.upper
+    assert not found.power_law.shape.lower <= 1 <= found.power_law.shape.upper
+    assert trend_test(fleet(40, 2, shape=2.5)).is_shown
+
+
+def test_the_p_value_of_the_finished_gaps_is_close_to_that_of_all_their_orders():
+    gaps = [(30, 12, 21, 4), (16, 19, 7, 2), (25, 5, 9)]
+    own = [[np.cumsum(order)[:-1].sum() for order in permutations(each)] for each in gaps]
+    scores = np.array(list(product(*own))).sum(1)
+    ages = [np.cumsum(each) + 0.0 for each in gaps]
+    log = RepairLog.of(np.concatenate([*ages, [50]]), [0] * 4 + [1] * 4 + [2] * 3 + [3], [68, 45, 40, 51])
+    assert trend_test(log, 0.5).own_gaps_p == pytest.approx((scores >= scores[0]).mean(), abs=0.003)
+
+
+def test_the_shape_of_a_new_fleet_that_ages_allows_for_its_first_gaps():
+    steady = renewals(60, 0.7, 10)
+    outlook = Outlook.of(RepairLog.of(steady.time**0.5, steady.system, steady.end**0.5), replicates=19)
+    plain, widened = shape_of(outlook.power_law, 0.999), shape_of(outlook.power_law, 0.95, outlook)
+    assert plain.upper < 2 < widened.upper
+
+
+@pytest.mark.parametrize("kind", [POWER, LOG_LINEAR, TURNING])
+def test_a_smooth_rate_matches_a_search_of_the_likelihood_without_spans(kind):
+    log = fleet(3, 30, late=True)
+
+    def log_rate(ages, x):
+        return np.array([np.ones_like(ages), np.log(ages / 100), ages / 100])[list(kind)].T @ x
+
+    def cost(x):
+        each = (
+            integrate.fixed_quad(lambda ages: np.exp(log_rate(ages, x)), *watch, n=40)[0]
+            for watch in zip(log.entry, log.end, strict=True)
+        )
+        return sum(each) - log_rate(log.time, x).sum()
+
+    best, rate = optimize.minimize(cost, np.zeros(len(kind))).x, SmoothRate.fit(log, kind)
+    assert rate.ahead(None) == pytest.approx(np.exp(log_rate(log.end, best)), 0.02)
+    assert rate.ahead(1).sum() == pytest.approx(np.exp(log_rate(log.end + 0.5, best)).sum(), 0.02)
+    assert rate.influence(30).sum() == pytest.approx(rate.ahead(30).sum(), 1e-6)
+
+
+def test_the_rate_now_allows_for_a_fall_that_the_power_law_misses():
+    # The quantiles of the rate 40 x 2.5 exp(-2.5 t) / (1 - exp(-2.5)), which is 8.94 at t = 1.
+    log = RepairLog.of(-np.log1p(np.expm1(-2.5) * (np.arange(40) + 0.5) / 40) / 2.5, end=[1])
+    outlook = Outlook.of(log, significance=0.001, replicates=19)
+    alone = np.quantile(outlook.power_law.draws(None, 1, 10_000, np.random.default_rng(0)), 0.025)
+    assert outlook.rate is outlook.power_law
+    assert 1 / outlook.time_between_failures(0.95).upper < 8.94 < alone
+
+
+def test_a_late_watch_with_a_steep_fall_has_no_power_law_and_says_why():
+    found = analyse(RepairLog.of(1000 + np.cumsum(1.1 ** np.arange(30)), entry=[1000]), horizon=5)
+    assert found.omitted["power_law"] == "The rate falls more steeply than a power law can."
+    assert found.mtbf.lower < 1.1**29 < found.mtbf.upper
 
 
 def test_a_bathtub_rejects_the_power_law_and_its_gaps_are_not_lives():

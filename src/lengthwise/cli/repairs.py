@@ -20,6 +20,8 @@ def repair_lines(found: Repairs, shown: Callable[[Estimate], str]) -> list[str]:
         *found.assumed,
         "",
         f"Trend: {_TRENDS[trend.verdict]} (p = {trend.p:.2g})." if trend else found.omitted["trend"],
+        *["New systems can show that and then settle: their own gaps do not confirm it."]
+        * bool(trend and trend.may_be_start_up),
         f"Mean time between failures: {shown(found.mtbf)} now, {shown(found.mtbf_overall)} overall.",
     ]
     if law:

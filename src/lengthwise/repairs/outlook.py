@@ -1,11 +1,12 @@
 """What a log says of the present and the future: the time between failures now, and the repairs to come."""
 
-from contextlib import suppress
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
 import numpy as np
+from scipy import special
 
 from lengthwise.errors import NoEstimateError
 from lengthwise.numerics import quiet
@@ -14,16 +15,13 @@ from lengthwise.repairs.log import RepairLog
 from lengthwise.repairs.mean_function import MeanFunction
 from lengthwise.repairs.power_law import PowerLaw
 from lengthwise.repairs.rates import Rate, StepRate
-from lengthwise.repairs.trend import FEWEST_REPAIRS, dispersion
+from lengthwise.repairs.rivals import rivals
+from lengthwise.repairs.trend import FEWEST_REPAIRS, irregularity
 from lengthwise.results.base import Estimate, Test
 from lengthwise.results.decisions import ForecastStep
 from lengthwise.sample import Array
 from lengthwise.streams import stream
 
-_IN_DOUBT = 0.25
-"""Below this p-value the power law may still lead, but the intervals also allow for other rates."""
-_FEWEST_LATER = 10
-"""Repairs in the later half. A shape from fewer would make any forecast endless."""
 _DRAWS = 10_000
 """A 95% limit is then good to about 1% of the interval's width."""
 _LARGEST_MEAN = 1e15
@@ -56,13 +54,18 @@ class Outlook:
         return MeanFunction.of(self.log)
 
     @cached_property
+    def _irregularity(self) -> float:
+        return irregularity(self.rate.detrended()) if self.log.repairs >= FEWEST_REPAIRS else 0.0
+
+    @property
     def dispersion(self) -> float:
-        return dispersion(self.rate.detrended()) if self.log.repairs >= FEWEST_REPAIRS else 1.0
+        return max(self._irregularity, 1.0)
 
     @property
     def safe_dispersion(self) -> float:
-        """Raised for its own error, as Student's t would be: N spacings give it N / 2 degrees of freedom."""
-        return self.dispersion * (1 + 5 / self.log.repairs) if self.dispersion > 1 else 1.0
+        """Raised for its error by about (t / z)^2: N gamma gaps give it N / (1 + d) degrees of freedom."""
+        freedom = max(self.log.repairs, 1) / (1 + self.dispersion)
+        return max(self._irregularity * (1 + 2.5 / freedom), 1.0)
 
     @cached_property
     def frailty(self) -> Frailty | None:
@@ -91,9 +94,9 @@ class Outlook:
     @quiet
     def time_between_failures(self, confidence: float) -> Estimate:
         """Of one system: the reciprocal of the mean of the systems' rates, each at its present age."""
-        upper, lower = self.log.systems / _limits(
-            self._draws(None, stream(self.seed, "rate now")), confidence
-        )
+        rng = stream(self.seed, "rate now")
+        rates = _span((self._draws(rate, None, rng), tail) for rate, tail in self._tails(confidence))
+        upper, lower = self.log.systems / rates
         if not self.log.repairs:
             return Estimate(estimate=None, lower=lower, note="There has been no repair.")
         return Estimate(estimate=self.log.systems / self.ahead(None).sum(), lower=lower, upper=upper)
@@ -102,45 +105,39 @@ class Outlook:
     def forecast(self, horizon: float, confidence: float) -> ForecastStep:
         """The repairs of all the systems if each runs this much longer, with a prediction interval."""
         rng, extra = stream(self.seed, "repairs to come"), self.dispersion - 1
-        means = np.fmin(self._draws(horizon, rng), _LARGEST_MEAN)
-        lower, upper = _limits(
-            rng.poisson(rng.gamma(means / extra, extra) if extra > 0 else means), confidence
-        )
+
+        def counts(rate: Rate) -> Array:
+            means = np.fmin(self._draws(rate, horizon, rng), _LARGEST_MEAN)
+            return rng.poisson(rng.gamma(means / extra, extra) if extra > 0 else means)
+
+        lower, upper = _span((counts(rate), tail) for rate, tail in self._tails(confidence))
         expected = np.fmin(self.ahead(horizon).sum(), _LARGEST_MEAN)
         return ForecastStep(time=horizon, expected=expected, lower=lower, upper=upper)
 
     @cached_property
-    def _rivals(self) -> list[Rate]:
-        """Where the power law is in doubt: the steps, and a power law for the later half of the repairs."""
-        if not self.test_of_fit or self.test_of_fit.p >= max(_IN_DOUBT, self.significance):
-            return []
-        rivals: list[Rate] = [StepRate.of(self.log)] if self.rate is self.power_law else []
-        with suppress(NoEstimateError):
-            if (later := self.log.after(np.median(self.log.time))).repairs >= _FEWEST_LATER:
-                rivals.append(PowerLaw.fit(later))
-        return rivals
+    def _rivals(self) -> list[tuple[Rate, float]]:
+        return rivals(self.rate, self.dispersion) if self.log.repairs else []
 
-    def _draws(self, horizon: float | None, rng: np.random.Generator) -> Array:
-        """Of the sum of `ahead`, with a row for the rate that leads and for each rival.
+    def _tails(self, confidence: float) -> list[tuple[Rate, float]]:
+        """The rates that an interval spans, each with its tail. A rival's excess comes off the cut-off."""
+        cut = special.chdtri(1, 1 - confidence)
+        rates = [(self.rate, 0.0), *self._rivals]
+        return [(rate, special.chdtrc(1, cut - excess) / 2) for rate, excess in rates if excess < cut]
 
-        They allow for unlike systems even where the test does not show them.
-        """
-        rows, leading = [], self.rate.ahead(horizon)
+    def _draws(self, rate: Rate, horizon: float | None, rng: np.random.Generator) -> Array:
+        """Of the sum of `ahead`. They allow for unlike systems even where the test does not show them."""
+        leading, ahead = self.rate.ahead(horizon), rate.ahead(horizon)
         moved = self.ahead(horizon).sum() / leading.sum() if self.systems_differ else 1.0
-        for rate in (self.rate, *self._rivals):
-            ahead, draws = rate.ahead(horizon), rate.draws(horizon, self.safe_dispersion, _DRAWS, rng)
-            if self.frailty_variance and ahead.any():
-                # A multiplier matters so far as its system's part in the future is not its part in the fit.
-                spread = (
-                    self.frailty_variance * (((ahead - rate.influence(horizon)) / ahead.sum()) ** 2).sum()
-                )
-                draws = draws * rng.lognormal(0, np.sqrt(np.log1p(spread)), _DRAWS)
-            too_young = self.log.end <= rate.log.entry.min()
-            rows.append(moved * (draws + leading[too_young].sum()))
-        return np.array(rows)
+        draws = rate.draws(horizon, self.safe_dispersion, _DRAWS, rng)
+        if self.frailty_variance and ahead.any():
+            # A multiplier matters so far as its system's part in the future is not its part in the fit.
+            spread = self.frailty_variance * (((ahead - rate.influence(horizon)) / ahead.sum()) ** 2).sum()
+            draws = draws * rng.lognormal(0, np.sqrt(np.log1p(spread)), _DRAWS)
+        too_young = self.log.end <= rate.log.entry.min()
+        return np.asarray(moved * (draws + leading[too_young].sum()))
 
 
-def _limits(draws: Array, confidence: float) -> Array:
-    """The span of the intervals of all the rows."""
-    lower, upper = np.quantile(draws, [(1 - confidence) / 2, (1 + confidence) / 2], 1, method="inverted_cdf")
-    return np.array([lower.min(), upper.max()])
+def _span(rows: Iterable[tuple[Array, float]]) -> Array:
+    """Of the intervals that leave out each tail of its draws."""
+    limits = np.array([np.quantile(draws, [tail, 1 - tail], method="inverted_cdf") for draws, tail in rows])
+    return np.array([limits.min(), limits.max()])

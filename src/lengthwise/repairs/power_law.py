@@ -11,13 +11,13 @@ from lengthwise.errors import NoEstimateError
 from lengthwise.numerics import quiet
 from lengthwise.repairs.log import RepairLog
 from lengthwise.repairs.rates import Rate
-from lengthwise.repairs.trend import FEWEST_REPAIRS, dispersion
+from lengthwise.repairs.trend import FEWEST_REPAIRS, irregularity
 from lengthwise.results.base import Test
 from lengthwise.sample import Array
 from lengthwise.simulation.p_values import p_value, simulate
 
 _SHAPES = 0.01, 200.0
-"""Beyond these, the repairs all lie at one end of the watch."""
+"""Beyond these, the repairs all lie at one end of the watch, or it began late and they fall away fast."""
 _GRID = 41
 """The shapes at which the likelihood is found for the draws. Its logarithm is nearly a parabola."""
 _GRID_DROP = 12.0
@@ -50,7 +50,8 @@ class PowerLaw(Rate):
             return start.log_ages - log.repairs * start._mean_log_age(shape)
 
         if not score(_SHAPES[0]) > 0 > score(_SHAPES[1]):
-            raise NoEstimateError("The repairs crowd at one end of the watch, which no power law describes.")
+            way = "rises" if score(_SHAPES[0]) > 0 else "falls"
+            raise NoEstimateError(f"The rate {way} more steeply than a power law can.")
         return start.with_shape(optimize.brentq(score, *_SHAPES, xtol=1e-13))
 
     @property
@@ -139,7 +140,7 @@ class PowerLaw(Rate):
         statistic = float(_cramer_von_mises(np.sort(shares)[None])[0][0])
         batches = np.diff(np.r_[0:replicates:_BATCH, replicates])
         simulated = simulate(_null_ratios(rows, min(log.repairs, _MOST_SIMULATED), rng) for rows in batches)
-        return Test(statistic=statistic, p=p_value(simulated, statistic / dispersion(log)))
+        return Test(statistic=statistic, p=p_value(simulated, statistic / max(irregularity(log), 1)))
 
     def _mean_log_age(self, shape: float) -> float:
         """Of a repair, as ln(t / oldest age), under the law of this shape."""

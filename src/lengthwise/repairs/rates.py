@@ -2,9 +2,11 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
+from scipy import special
 
 from lengthwise.numerics import total_below
 from lengthwise.repairs.log import RepairLog
@@ -71,11 +73,19 @@ class StepRate(Rate):
         cuts = ages[::-1][size : max(log.repairs - size // 2, 0) : size]
         edges = np.unique(np.r_[0.0, cuts[cuts < ages.max(initial=0)]])
         counts = np.bincount(np.searchsorted(edges, ages) - 1, minlength=len(edges))
-        return cls(log, edges, counts, _time_in_spans(log.entry, log.end, edges))
+        return cls(log, edges, counts, time_in_spans(log.entry, log.end, edges))
 
-    @property
+    @cached_property
     def rates(self) -> Array:
         return np.asarray(self.counts / self.exposures)
+
+    @property
+    def parameters(self) -> int:
+        return len(self.edges)
+
+    def aic(self, dispersion: float) -> float:
+        """With the likelihood to the power 1 / dispersion, and less a constant that all spans share."""
+        return float(2 * self.parameters - 2 * special.xlogy(self.counts, self.rates).sum() / dispersion)
 
     def cumulative(self, ages: Array) -> Array:
         return self._integral(self.rates, ages)
@@ -84,15 +94,19 @@ class StepRate(Rate):
         return np.asarray(self.rates[self._span(ages)])
 
     def draws(self, horizon: float | None, dispersion: float, size: int, rng: np.random.Generator) -> Array:
-        weights = self._ahead_in_spans(horizon) / self.exposures
-        total, spread = weights @ self.counts, weights**2 @ self.counts
+        weights, fitted = self._weights(horizon), self.rates * self.exposures
+        total, spread = self.rates @ self._ahead_in_spans(horizon), weights**2 @ fitted
         # One gamma law with the sum's mean and variance, and half a repair more, as under Jeffreys' prior.
         weight = dispersion * (spread / total if total else weights.max())
         return rng.gamma(total / weight + 0.5, weight, size)
 
     def influence(self, horizon: float | None) -> Array:
-        slopes = self.rates * self._ahead_in_spans(horizon) / self.exposures
+        slopes = self.rates * self._weights(horizon)
         return np.asarray(self._integral(slopes, self.log.end) - self._integral(slopes, self.log.entry))
+
+    def _weights(self, horizon: float | None) -> Array:
+        """What one more repair in each span would add to the sum of `ahead`."""
+        return np.asarray(self._ahead_in_spans(horizon) / self.exposures)
 
     def _span(self, ages: Array) -> Array:
         return np.maximum(np.searchsorted(self.edges, ages) - 1, 0)
@@ -104,10 +118,10 @@ class StepRate(Rate):
     def _ahead_in_spans(self, horizon: float | None) -> Array:
         if horizon is None:
             return np.bincount(self._span(self.log.end), minlength=len(self.edges))
-        return _time_in_spans(self.log.end, self.log.end + horizon, self.edges)
+        return time_in_spans(self.log.end, self.log.end + horizon, self.edges)
 
 
-def _time_in_spans(start: Array, stop: Array, edges: Array) -> Array:
+def time_in_spans(start: Array, stop: Array, edges: Array) -> Array:
     """How much of all the periods from start to stop lies after each edge and before the next."""
     ages, signs = np.r_[start, stop], np.repeat([1.0, -1.0], len(start))
     before = edges * total_below(ages, signs, edges) - total_below(ages, signs * ages, edges)

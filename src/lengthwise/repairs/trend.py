@@ -6,6 +6,7 @@ compared with its distribution over those orders, whose moments have closed form
 """
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -21,6 +22,8 @@ FEWEST_REPAIRS = 3
 """With fewer, no order of the spacings is rare enough to count, and no rate has a shape."""
 _MOST_IRREGULAR = 10.0
 """A bound on the gaps' squared coefficient of variation, which a few ties would otherwise make infinite."""
+_MOST_EARLY = 0.5
+"""Extra repairs of a new system. Gaps that would imply more are mostly bursts or ties, which bring none."""
 _FAR_TAIL = 1e-3
 """Beyond this p-value, four moments no longer give the tail, and the normal law's longer one is used."""
 _BEND_LEVEL = 0.2
@@ -54,6 +57,7 @@ def trend_test(log: RepairLog, significance: float = 0.05) -> Trend:
         "steady" if p >= significance else "faster" if scores.sum() > (low + high) / 2 else "slower"
     )
     alone, bend_p = log.systems == 1, _bend_p(log)
+    own_p = None if alone or verdict == "steady" else _own_gaps_p(log, 1 if verdict == "faster" else -1)
     return Trend(
         laplace=laplace,
         laplace_p=2 * scipy.special.ndtr(-abs(laplace)),
@@ -61,18 +65,33 @@ def trend_test(log: RepairLog, significance: float = 0.05) -> Trend:
         laplace_robust=None if alone else scores.sum() / np.sqrt(scores @ scores),
         p=p,
         verdict=verdict,
+        own_gaps_p=own_p,
+        may_be_start_up=own_p is not None and own_p >= significance,
         bend_p=bend_p,
         bends=bend_p is not None and bend_p < _BEND_LEVEL * significance,
     )
 
 
-def dispersion(log: RepairLog) -> float:
+def irregularity(log: RepairLog) -> float:
     """The variance of a count of repairs over a Poisson count's, from the spacings of a log with no trend.
 
-    It is 1 for repairs at random, and more for irregular gaps or bursts. It is never taken to be less.
+    It is 1 at random, and more for irregular gaps or bursts. The dispersion is this, but at least 1.
     """
     inner = log.within_watch
-    return max(1.0, 12 * _moments_over_orders(inner)[0].sum() / max(inner.repairs, 1))
+    return float(12 * _moments_over_orders(inner)[0].sum() / max(inner.repairs, 1))
+
+
+def start_up_factors(log: RepairLog) -> Array:
+    """The least and the most by which a shape must be multiplied to undo the effect of a start from new.
+
+    `log` is on the clock of the fitted law. A new system gains (c - 1) / 2 repairs early in its first gap,
+    and among n repairs each of those lowers ln(shape) by about (1 + ln n) / n.
+    """
+    inner = log.within_watch
+    # Systems with fewer repairs have not settled, and say nothing of how irregular the gaps are.
+    settled = inner.counts[inner.counts >= FEWEST_REPAIRS]
+    early = min((_gap_variation(inner) - 1) / 2, _MOST_EARLY)
+    return np.sort([1.0, np.exp(early * (1 + np.log(settled)).sum() / inner.repairs)])
 
 
 def why_gaps_are_not_lives(log: RepairLog, significance: float) -> str | None:
@@ -83,6 +102,8 @@ def why_gaps_are_not_lives(log: RepairLog, significance: float) -> str | None:
         trend = trend_test(log, significance)
     except NoEstimateError:
         return "There are too few repairs to tell whether the gaps between them are alike."
+    if trend.may_be_start_up:
+        return "The rate of repairs has changed with age, so the gaps may not be lives of one law."
     if trend.verdict != "steady":
         return f"Repairs are coming {trend.verdict}, so the gaps between them are not lives of one law."
     if trend.bends:
@@ -133,23 +154,45 @@ def _between_repairs(log: RepairLog) -> tuple[Array, Array]:
     return gaps / np.where(total > 0, total, 1)[log.system], np.where(total > 0, log.counts - 1.0, 0)
 
 
+def _gap_variation(log: RepairLog) -> float:
+    """c, the squared coefficient of variation of the gaps within a system."""
+    shares, number = _between_repairs(log)
+    squares = log.total(shares**2)  # For k gamma gaps, its mean is (1 + c) / (k + c).
+    weight = number * (number > 1)
+    return float(
+        min(weight @ (number * squares - 1) / (weight @ (1 - squares)), _MOST_IRREGULAR)
+        if weight.any()
+        else 1
+    )
+
+
 def _start_up_effects(log: RepairLog, length: Array) -> tuple[float, float]:
     """The mean of sum(U) with no trend, if watches start at a renewal and if they start at random; sorted.
 
     A gap that is cut by a fixed end or start is not like the others. For gaps with squared coefficient of
     variation c, each moves U by (1 - c) T / 4. That is nothing in one system, but it adds up over a fleet.
     """
-    shares, number = _between_repairs(log)
-    squares = log.total(shares**2)  # For k gamma gaps, its mean is (1 + c) / (k + c).
-    weight = number * (number > 1)
-    c = (
-        min(weight @ (number * squares - 1) / (weight @ (1 - squares)), _MOST_IRREGULAR)
-        if weight.any()
-        else 1
-    )
+    c = _gap_variation(log)
     effect = (1 - c) * length / 4 * np.minimum(1, log.counts / max(c, 1))
     at_renewal, at_random = effect[~log.ends_at_repair].sum(), -effect[log.ends_at_repair].sum()
     return min(at_renewal, at_random), max(at_renewal, at_random)
+
+
+def _own_gaps_p(log: RepairLog, sign: int) -> float:
+    """One-sided: whether each system's finished gaps shorten (sign 1) or lengthen (-1).
+
+    Where every repair renews a new system, all orders of those gaps are equally likely, however few they are.
+    The effects above hold only after several repairs each, and only as well as c is known.
+    """
+    length = log.end - log.open_gaps - log.entry
+    closed = replace(log, end=log.entry + np.where(length > 0, length, 1), ends_at_repair=log.counts > 0)
+    inner, weight = closed.within_watch, length / length.max()
+    shares = inner.total((inner.time - log.entry[inner.system]) / length[inner.system] - 0.5)
+    second, fourth = _moments_over_orders(inner)
+    if not (variance := second @ weight**2) > 1e-20:
+        return 1.0
+    kurtosis = (fourth - 3 * second**2) @ weight**4 / variance**2
+    return float(_upper_tail(sign * (shares @ weight) / np.sqrt(variance), kurtosis))
 
 
 def _bend_p(log: RepairLog) -> float | None:

@@ -33,9 +33,18 @@ class Trend(Record):
     """Over all orders of each system's gaps. It holds with irregular gaps and unlike systems."""
     verdict: Literal["faster", "slower", "steady"]
     """Steady means only that no trend is shown."""
+    own_gaps_p: Annotated[Number, OMITTED] = None
+    """For a fleet with a trend: one-sided, of the same trend in each system's own finished gaps."""
+    may_be_start_up: bool = False
+    """Those do not confirm it. New systems can show such a trend though every repair renews them."""
     bend_p: Number = None
     """For a rate that falls and then rises, or the reverse."""
     bends: bool = False
+
+    @property
+    def is_shown(self) -> bool:
+        """The systems themselves are getting worse or better."""
+        return self.verdict != "steady" and not self.may_be_start_up
 
 
 class PowerLawFit(Record):
@@ -45,7 +54,7 @@ class PowerLawFit(Record):
     scale: Estimate
     loglik: float
     widened_shape: Estimate
-    """With limits that allow for irregular gaps and unlike systems."""
+    """With limits that allow for irregular gaps, for unlike systems and for a start from new."""
     forecast: Annotated[Number, OMITTED] = None
     """The repairs that it expects within `horizon` if the systems are alike, whether or not it leads."""
     fit: Test

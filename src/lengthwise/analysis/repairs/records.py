@@ -11,7 +11,7 @@ from lengthwise.repairs.mean_function import FEWEST_SYSTEMS, count_limits
 from lengthwise.repairs.outlook import Outlook
 from lengthwise.repairs.power_law import PowerLaw
 from lengthwise.repairs.rates import StepRate
-from lengthwise.repairs.trend import trend_test
+from lengthwise.repairs.trend import start_up_factors, trend_test
 from lengthwise.results.base import Estimate
 from lengthwise.results.decisions import Forecast
 from lengthwise.results.repairs import Heterogeneity, MeanRepairs, PowerLawFit, RepairAnalysis, RepairCurve
@@ -80,6 +80,11 @@ def _drop(confidence: float) -> float:
 def shape(law: PowerLaw, confidence: float, widened_by: Outlook | None = None) -> Estimate:
     effect = law.design_effect(widened_by.safe_dispersion, widened_by.frailty_variance) if widened_by else 1
     lower, upper = law.shape_limits(_drop(confidence) * effect)
+    if widened_by and law.log.systems > 1:
+        lower, upper = start_up_factors(law.detrended()) * [lower, upper]
+    # The test of trend holds for any law of the gaps, so only it can rule out a shape of 1.
+    if widened_by and not trend_test(law.log, 1 - confidence).is_shown:
+        lower, upper = min(lower, 1.0), max(upper, 1.0)
     return Estimate(estimate=law.shape, lower=lower, upper=upper)
 
 

@@ -11,6 +11,8 @@ def trend_cell(found: RepairAnalysis, significance: float) -> Cell:
     if not (trend := found.trend):
         return Cell("too few repairs", tone="muted")
     detail = p_equals(trend.p, significance)
+    if trend.may_be_start_up:
+        return Cell(f"{trend.verdict} so far", detail=detail)
     return Cell(
         _TRENDS[trend.verdict], detail=detail, tone="warning" if trend.verdict == "faster" else "plain"
     )

@@ -59,6 +59,9 @@ def _trend(found: Repairs, results: Results) -> list[Block]:
         [name, cells.value(robust), none, "For comparison with other programs"],
         ["Bend", none, cells.p_cell(trend.bend_p, significance), "For a rate that turns, as in a bathtub"],
     ]
+    if trend.own_gaps_p is not None:
+        own = cells.p_cell(trend.own_gaps_p, significance)
+        rows.insert(1, ["Finished gaps alone", none, own, "One-sided. Tells a trend from a start from new"])
     caption = "Tests of trend. A positive statistic means that failures come faster."
     return [
         Heading("Trend"),
@@ -78,7 +81,10 @@ def _power_law(found: Repairs, results: Results) -> list[Block]:
     text += " It is given for comparison only, and no other figure rests on it." * (verdict == "fails")
     rows: list[list[Cell | str]] = [
         ["Shape", cells.estimate(law.shape)],
-        ["Shape, allowing for irregular gaps and unlike systems", cells.estimate(law.widened_shape)],
+        [
+            "Shape, allowing for irregular gaps, unlike systems and new ones",
+            cells.estimate(law.widened_shape),
+        ],
         [cells.heading("Scale", results), cells.estimate(law.scale)],
     ]
     note = "The scale is the age by which one repair is expected. Duane’s growth rate is 1 less the shape."

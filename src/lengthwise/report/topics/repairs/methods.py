@@ -29,15 +29,17 @@ def methods(results: Results, drawn: Drawn) -> list[Block]:
             "The test of trend adds up how far each repair lies from the middle of its watch, as Laplace’s "
             "does. It compares that sum with its values over all orders of each system’s gaps, by Pitman’s "
             "moments, so it assumes neither random repairs nor systems that are alike. A repair that ended "
-            "a watch is left out of it. The power law expects this many repairs by age $t$:"
+            "a watch is left out of it. Systems that start new can show a trend though every repair renews "
+            "them, so several systems’ trend is checked in their finished gaps alone. The power law expects "
+            "this many repairs by age $t$:"
         ),
         Formula('mu(t) = (t / "scale")^"shape"'),
         prose(
             "It is fitted by maximum likelihood, and the p-value of Crow’s test of fit is simulated. Where "
             "it is rejected, the rate is taken as constant within spans of age, each with about $sqrt(N)$ "
             "of the $N$ repairs. The intervals of the present and the future draw the parameters first. "
-            "They are widened for irregular gaps, for unlike systems and, where the fit is in doubt, for "
-            "other rates."
+            "They are widened for irregular gaps and unlike systems. They also span other rates, with a "
+            "logarithm that is linear in $t$, or in $t$ and $ln t$, so far as AIC supports them."
         ),
         prose(
             "Systems are compared by giving each a gamma multiplier of its rate. Groups are compared by an "

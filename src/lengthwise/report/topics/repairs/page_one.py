@@ -1,7 +1,5 @@
 """Page one of a log: are failures coming faster, slower or steadily, and what follows from that?"""
 
-import math
-
 from lengthwise.report.document import Block, Callout, Card, Cards, Paragraph, Tone
 from lengthwise.report.page_one.lives import card
 from lengthwise.report.topic import Lead
@@ -31,8 +29,15 @@ def _trend(found: Repairs, results: Results) -> tuple[str, Tone, str]:
         return f"{count(found.repairs, 'repair').capitalize()}: too few to show a trend", "bad", text
     (title, tone), p = _TITLES[trend.verdict], p_equals(trend.p, results.significance)
     if trend.verdict != "steady":
-        way = "risen" if trend.verdict == "faster" else "fallen"
-        return title, tone, f"The rate of repairs has {way} with age, by more than chance explains ({p})."
+        way, gaps = ("risen", "shorten") if trend.verdict == "faster" else ("fallen", "lengthen")
+        text = f"The rate of repairs has {way} with age, by more than chance explains ({p})."
+        if trend.is_shown:
+            return title, tone, text
+        text += (
+            f" But a system’s own gaps do not clearly {gaps}. A rate can move like this after the start and "
+            "then settle, even if all gaps follow one law."
+        )
+        return f"Failures have come {trend.verdict} so far, but may level off", "warning", text
     text = f"The test of trend finds no overall rise or fall in the rate ({p})."
     if trend.bends:
         text += " But the gaps in the middle of the log differ from the early and the late ones."
@@ -52,10 +57,10 @@ def _basis(found: Repairs, results: Results) -> str:
             "take the latest rate to go on."
         )
     text = f"The figures come from the power law (Crow–AMSAA), which passes its test of fit ({p})."
-    shape, steady = law.widened_shape, found.trend and found.trend.verdict == "steady"
-    if steady and not (shape.lower or 0) <= 1 <= (shape.upper or math.inf):
-        return text  # A fleet's first gaps can move the shape where there is no trend, and the test decides.
-    return f"{text} Its shape is {cells.in_words(law.widened_shape)}, where above 1 is worsening."
+    shape = law.widened_shape
+    text += f" Its shape is {cells.in_words(shape)}, where above 1 is a rising rate."
+    slight = found.trend and found.trend.is_shown and (shape.lower or 0) < 1 < (shape.upper or 2)
+    return text + " So the change may be slight." * bool(slight)
 
 
 def _groups(found: Repairs, results: Results) -> str:
@@ -67,12 +72,13 @@ def _groups(found: Repairs, results: Results) -> str:
         text = f"The {len(found.groups)} groups {differ} in their rates ({p})."
     else:
         text = "The groups have too few systems to be compared."
-    overall = found.trend.verdict if found.trend else None
+    overall = found.trend.verdict if found.trend and found.trend.is_shown else None
     for verdict in ("faster", "slower"):
         labels = [
             one_line(label, 30)
             for label, group in found.groups.items()
             if (trend := group.trend)
+            and trend.is_shown
             and trend.verdict == verdict != overall
             and trend.p * len(found.groups) < results.significance
         ]

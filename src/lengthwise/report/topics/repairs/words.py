@@ -24,7 +24,7 @@ def forecast_cell(forecast: Forecast | None) -> Cell:
 
 
 def ahead(forecast: Forecast, results: Results) -> str:
-    return f"Repairs in the next {given(forecast.horizon)} {cells.unit(results)}"
+    return f"Repairs in the next {cells.with_unit(given(forecast.horizon), results)}"
 
 
 def mcf_caption(found: Repairs, results: Results) -> str:
@@ -35,7 +35,7 @@ def mcf_caption(found: Repairs, results: Results) -> str:
     )
 
 
-GROUPS_CAPTION = "Each group’s mean number of repairs of a system, by each age. A steeper curve is worse."
+GROUPS_CAPTION = "Each group’s mean number of repairs of a system, by each age. Steeper means more often."
 
 
 def groups_table(found: Repairs, results: Results) -> DataTable:
