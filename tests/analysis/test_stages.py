@@ -87,6 +87,13 @@ def test_a_resampled_curve_comes_whole_from_an_earlier_stage(observed, monkeypat
     np.testing.assert_equal(asdict(found), asdict(fresh))
 
 
+def test_a_law_that_can_pass_through_every_count_is_not_fitted():
+    sample = Sample([0, 1, 2, 3, 4], [1, 2, 3, 4, np.inf], [200, 300, 300, 900, 30000])
+    models = run(sample, models=("weibull", "generalized-gamma", "weibull-mixture")).models
+    assert "only 4 ages, and a law of 5 parameters" in models["weibull-mixture"].reason
+    assert models["generalized-gamma"].aic < models["weibull"].aic
+
+
 def test_a_group_with_no_fit_does_not_stop_the_others(observed):
     parts = {"a": observed("right", 40), "b": Sample(3 * observed("complete", 30).lower), "c": Sample([50])}
     whole = pooled(list(parts.values()))

@@ -7,6 +7,7 @@ from scipy import optimize, stats
 from lengthwise import InputError, Sample, cox
 from lengthwise.analysis.answers.proportional import ProportionalHazards
 from lengthwise.analysis.at_risk import numbers_at_risk
+from lengthwise.analysis.cases import with_no_model
 from lengthwise.analysis.hazards import record as hazards
 from lengthwise.analysis.hazards.choice import CoxChoice
 from lengthwise.analysis.questions import restricted_mean
@@ -110,7 +111,8 @@ def test_groups_that_enter_late_are_compared_from_one_age():
     group = np.arange(N) % 2
     entry = np.where(group, 1.0, 0.0)
     sample = Sample(entry + rng.exponential(size=N), entry=entry, group=group)
-    _, first, second = restricted_mean.of_the_data(sample, Settings(restricted_mean=2), Workings())
+    own = with_no_model(sample, Settings(restricted_mean=2), Workings())
+    _, first, second = restricted_mean.of_the_data(*own)
     assert (first.since, first.estimate) == (1, pytest.approx(2 - np.exp(-1), abs=0.04))
     assert (second.reference, second.difference.estimate) == (
         "0",

@@ -8,6 +8,7 @@ import numpy as np
 from lengthwise.analysis.answers import Answer, answer_for, one_population
 from lengthwise.analysis.answers.combined import reason_to_ignore
 from lengthwise.analysis.answers.known_shape import with_known_shape
+from lengthwise.analysis.answers.model_free import ModelFree
 from lengthwise.analysis.choice import model_names
 from lengthwise.analysis.comparison import compare
 from lengthwise.analysis.regression.by_mode import by_mode
@@ -28,7 +29,7 @@ from lengthwise.sample import Array, Sample
 from lengthwise.sampling import COHORT, design_named
 from lengthwise.settings.analysis import AnalysisSettings
 
-__all__ = ["Case", "Cases", "Part", "cases", "compared"]
+__all__ = ["Case", "Cases", "Part", "cases", "compared", "with_no_model"]
 
 WHOLE = "(all units)"
 
@@ -117,6 +118,16 @@ def compared(sample: Sample, settings: AnalysisSettings, workings: Workings) -> 
 
     several = sample.group is not None and (sample.group != sample.group[0]).any()
     return workings.record("comparison", Comparison, tests) if several else None
+
+
+def with_no_model(
+    sample: Sample, settings: AnalysisSettings, workings: Workings
+) -> tuple[Answer, dict[str, Answer]]:
+    """For the whole sample, and for each group."""
+    return ModelFree(sample, settings, workings), {
+        label: ModelFree(rows, settings, workings.within("group", label))
+        for label, rows in sample.groups().items()
+    }
 
 
 def _verdict(comparison: Comparison | None, level: float) -> GroupVerdict | None:

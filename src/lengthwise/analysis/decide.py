@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from lengthwise.analysis.cases import Case, Cases, Part, cases
+from lengthwise.analysis.cases import Case, Cases, Part, cases, with_no_model
 from lengthwise.analysis.questions import forecast, restricted_mean, returns
 from lengthwise.analysis.questions.lives import b_lives
 from lengthwise.analysis.questions.replacement import replacement
@@ -149,7 +149,7 @@ def run(
     found = _asked(sample, settings, answers, workings, tables)
     assumed = settings if answers.cases[0].basis == "population" else without_design(settings)
     try:
-        means = restricted_mean.of_the_data(sample, assumed, workings)
+        means = restricted_mean.of_the_data(*with_no_model(sample, assumed, workings))
     except NoEstimateError:
         return found
     pairs = zip(found.cases, means, strict=False)

@@ -56,7 +56,15 @@ def _restored_curve(limits: Array, mean_interval: Array, **fields: Any) -> Curve
 
 
 def _worth_a_place(found: Fit) -> Solution:
-    """The maximum, unless it is of a spline that adds nothing, or whose every figure would be a guess."""
+    """The maximum, unless the data cannot check the model, or it is a spline that adds nothing."""
+    rows = found.fitted_rows
+    if found.family.size > WEIBULL.size and not rows.exact.any():
+        ages = len(np.setdiff1d([rows.lower[~rows.right], rows.upper[~rows.right]], 0))
+        if ages <= found.family.size:
+            raise NoEstimateError(
+                f"The events are counted at only {ages} age{'s' * (ages != 1)}, and a law of "
+                f"{found.family.size} parameters can pass through them all, whether it is true or not."
+            )
     if found.family.knots:
         if found.family.size == WEIBULL.size:
             raise NoEstimateError("No knot improves on the Weibull, so the data need no spline.")

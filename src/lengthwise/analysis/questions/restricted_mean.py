@@ -3,19 +3,15 @@
 import numpy as np
 
 from lengthwise.analysis.answers import Answer
-from lengthwise.analysis.workings import Workings
 from lengthwise.decisions.ensemble import limits
 from lengthwise.errors import NoEstimateError
 from lengthwise.estimation.fit import Interval
 from lengthwise.estimation.nonparametric import restricted
-from lengthwise.estimation.nonparametric.curve import Curve
 from lengthwise.estimation.regression.predictors import GROUP
 from lengthwise.estimation.regression.terms import Variable
 from lengthwise.results.base import Parameter
 from lengthwise.results.decisions import RestrictedMean
-from lengthwise.sample import Sample
 from lengthwise.sampling import design_named
-from lengthwise.settings.analysis import AnalysisSettings
 
 _AGES, _DRAWS = 100, 2000
 """For a model's area: the midpoint rule's ages, and the laws behind the limits."""
@@ -26,30 +22,26 @@ def _record(found: Interval | str, time: float, since: float, asked: bool = True
     return RestrictedMean.model_validate({**fields, "time": time, "since": since or None, "asked": asked})
 
 
-def of_the_data(sample: Sample, settings: AnalysisSettings, workings: Workings) -> list[RestrictedMean]:
-    """With no model: for all the units, and then each group, with its difference from the reference."""
-    groups, design, asked = sample.groups(), design_named(settings.sampling), bool(settings.restricted_mean)
-    time = settings.restricted_mean or restricted.default_time(list(groups.values()) or [sample])
+def of_the_data(whole: Answer, groups: dict[str, Answer]) -> list[RestrictedMean]:
+    """By their own curves: for all the units, and each group, with its difference from the reference."""
+    sample, settings = whole.sample, whole.settings
+    design, asked = design_named(settings.sampling), bool(settings.restricted_mean)
+    time = settings.restricted_mean or restricted.default_time(
+        [each.sample for each in groups.values()] or [sample]
+    )
+    # After late entry, the first age from which every curve runs. A design says what came before entry.
+    large = [whole, *(each for each in groups.values() if each.sample.n >= restricted.FEWEST_UNITS)]
+    since = max(each.curve.start for each in large) if sample.truncated and not design.bias else 0.0
 
-    def curve(label: str | None) -> Curve:
-        if label is None:
-            return workings.curve(sample, settings)
-        return workings.within("group", label).curve(groups[label], settings)
-
-    def mean(rows: Sample, label: str | None = None) -> Interval | str:
+    def mean(units: Answer) -> Interval | str:
         try:
             return restricted.restricted_mean(
-                rows, time, design, settings.confidence, settings.seed, since, curve(label)
+                units.sample, time, design, settings.confidence, settings.seed, since, units.curve
             )
         except NoEstimateError as error:
             return str(error)
 
-    # After late entry, the first age from which every curve runs. A design says what came before entry.
-    large = [label for label, rows in groups.items() if rows.n >= restricted.FEWEST_UNITS]
-    since = (
-        max(curve(label).start for label in (None, *large)) if sample.truncated and not design.bias else 0.0
-    )
-    each = {label: mean(rows, label) for label, rows in groups.items()}
+    each = {label: mean(units) for label, units in groups.items()}
     known = {label: found for label, found in each.items() if not isinstance(found, str)}
     records = {label: _record(found, time, since, asked) for label, found in each.items()}
     if sample.group is not None:
@@ -58,7 +50,7 @@ def of_the_data(sample: Sample, settings: AnalysisSettings, workings: Workings) 
             if label != reference:
                 gap = Parameter(**vars(restricted.difference(known[label], known[reference])))
                 records[label] = records[label].model_copy(update={"reference": reference, "difference": gap})
-    return [_record(mean(sample), time, since, asked), *records.values()]
+    return [_record(mean(whole), time, since, asked), *records.values()]
 
 
 def by_its_model(answer: Answer, asked: float | None) -> RestrictedMean:
