@@ -29,6 +29,17 @@ LATE = np.r_[LIVES[:45], np.arange(50, 65)], np.repeat([1, 0], [45, 15])
         ("never reach 60", {"time": MINUTES // 60 * 100 + MINUTES % 60}, {"time": MINUTES}),
         ("never reach 60", {"time": [f"{m // 60}.{m % 60:02}" for m in MINUTES]}, {"time": MINUTES * 50}),
         ("shares of the units", {"site": ["a"] * 60, "survival": LIVES / 100}, {"hours": LIVES / 100}),
+        ("may count the events", {"MIS": range(1, 61), "claims": LIVES}, {"No": range(1, 61), "x": LIVES}),
+        (
+            "“notes” may say which",
+            {"lifespan": LIVES, "notes": np.where(ENDED, "", "escaped")},
+            {"lifespan": LIVES, "notes": np.where(WATCHED % 4, "", "pale")},
+        ),
+        (
+            "read as two units",
+            {"failure_time": np.where(ENDED, TIMES.astype(str), ""), "censoring_time": WATCHED},
+            {"failure_time": [*LIVES[:40], *[""] * 20], "censoring_time": WATCHED},
+        ),
         ("logarithms", {"log_time": np.log(MINUTES).round(3)}, {"logged_time": MINUTES}),
         ("the calendar", {"exit_year": 1950 + LIVES}, {"year": LIVES}),
         (
@@ -178,6 +189,17 @@ def test_a_warranty_table_on_its_side_gives_the_same_lives(files):
 )
 def test_a_measure_at_the_end_of_a_header_is_the_unit(files, header, unit):
     assert files.read(f"{header}\n3\n8\n5\n").unit == unit
+
+
+def test_the_table_that_r_prints_of_a_curve_is_read_by_its_numbers_of_units(files):
+    content = "time,n.risk,n.event,n.censor,surv\n3,10,2,0,0.8\n5,8,2,1,0.6\n8,5,1,2,0.48\n9,2,1,1,0.24\n"
+    assert files.lives(content) == "3x2 5x2 8 9 5+ 8+x2 9+"
+
+
+def test_where_only_some_units_have_a_remark_no_choice_leaves_out_the_others(files):
+    content = "lifespan,notes\n20,\n8,escaped\n31,\n12,lost\n25,\n"
+    assert files.tried(content, files.read(content).choices)[0] == "20 8+ 31 12+ 25"
+    assert {choice.n for choice in files.read(content).choices} == {5}
 
 
 def test_germination_is_an_event_that_need_not_come(files):

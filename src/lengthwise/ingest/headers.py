@@ -149,6 +149,10 @@ def meanings(header: str) -> frozenset[str]:
         found.add("status")
     if have & {"status", "state", "event", "outcome", "code"}:
         found.add("maybe status")
+    if len(parts) > 1 and parts[0] in ("n", "num", "number"):  # n.event and n.censor count units.
+        counted = meanings(" ".join(word for word in parts[1:] if word != "of"))
+        if counted & {"event", "censored"} or "status" in found:
+            found = (found - {"status"}) | {"failures" if "event" in counted else "suspensions"}
     if "count" in found and _BRACKETS.search(header) and have & {"freq", "frequency"}:
         found.remove("count")  # Frequency (Hz)
     if "age" in have or (len(parts) == 1 and have <= _CALENDAR):

@@ -13,6 +13,8 @@ from lengthwise.ingest.table import Column, Roles, Table, name
 from lengthwise.sample import Array, Mask
 
 _MOST_COLUMNS, _MOST_TIMES = 8, 12
+_BLANK = 0.4
+"""With more empty cells than this among words, an empty cell is a status and no missing value."""
 _MOST_CODES = 6
 """More different numbers than this are measurements or counts, and hardly a status."""
 _OTHER_PARTS = {"id", "covariate", "event", "censored", "status", "count"}
@@ -220,6 +222,9 @@ def codings(table: Table, roles: Roles, column: Column) -> list[Option]:
             ]
         usual, opposite = ([other], keys) if senses[keys[0]] == RUNNING else (keys, [other])
         return [option(0, usual), option(1, opposite)]
+
+    if not column.numeric and (column.cells == "").mean() > _BLANK:
+        return [option(0.5 * (EVENT in senses.values()), [""]), option(0.3, keys)]
 
     time = roles.get("time") or roles.get("lower")
     rows = {key: _rows_of(column, key) for key in keys}

@@ -30,7 +30,10 @@ _WORDS |= {"left censored": LEFT, "interval censored": INTERVAL, "interval": INT
 _TRUE, _FALSE = ("1", "true", "yes", "y", "t", "on", "ja", "wahr", "oui"), ("0", "false", "no", "n", "off")
 _FLAGS = dict.fromkeys(_TRUE, EVENT) | dict.fromkeys((*_FALSE, "nein", "falsch", "non"), RUNNING)
 CENSORING = re.compile(r"[cz]en[sz][ou]r|zensi|ценз|suspen|surviv|alive|living|run.?out")
-UNFAILED = re.compile(r"\b(no|not|never|without) (\w+ )?(fail|br[eo]|fract|crack|de?a?d|died)|\bstill\b")
+UNFAILED = re.compile(
+    r"\b(no|not|never|without) (\w+ )?(fail|br[eo]|fract|crack|de?a?d|died)|\bstill\b"
+    r"|\b(lost|escaped|withdr\w+)\b"
+)
 _CODE_AND_WORD = re.compile(r"(\d+) ?[:=.)( -] ?\(?([^\W\d].*?)\)?")
 
 

@@ -44,6 +44,7 @@ def examine(lives: Lives, rows: Rows, settings: ReadingSettings) -> list[Finding
     return [
         *(Finding("doubt", text) for text in table.doubts),
         *findings,
+        *other_times.one_unit_in_two_lists(rows),
         *chosen.skipped(lives, rows),
         *chosen.no_survivors(rows),
         *chosen.totals(table, roles),

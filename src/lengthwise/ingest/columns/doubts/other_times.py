@@ -9,6 +9,7 @@ from lengthwise.ingest import headers
 from lengthwise.ingest.columns import candidates, layouts, status
 from lengthwise.ingest.columns.dates import approximate_dates, holds_dates
 from lengthwise.ingest.columns.doubts.rows import FEW_COLUMNS, Rows, is_explained, is_grid, rank_correlation
+from lengthwise.ingest.columns.labels import find_id
 from lengthwise.ingest.refusal import Finding, Level
 from lengthwise.ingest.table import Column, name
 from lengthwise.sample import Array
@@ -67,6 +68,29 @@ def second_list(rows: Rows) -> Iterator[Finding]:
                 [layouts.two_lists(rows.table, *pair) for pair in ((time, column), (column, time))],
                 rows.table.option(f"{name(column)} holds no times", 2, suspensions="none"),
             )
+
+
+def one_unit_in_two_lists(rows: Rows) -> Iterator[Finding]:
+    """Two lists are each filled from the top, and their rows have no names. These rows may be units."""
+    failures, suspensions = rows.roles.get("failures"), rows.roles.get("suspensions")
+    if not (failures and suspensions) or rows.roles.keys() & {"time", "lower"} or "id" in rows.settled:
+        return
+    failed, left = (np.isfinite(column.values) for column in (failures, suspensions))
+    gaps = not failed[: failed.sum()].all()
+    if (
+        (failed & left).sum() > 2
+        and left.all()
+        and (gaps or (failed.all() and find_id(rows.table, rows.roles)))
+    ):
+        meaning = (
+            f"each row is a unit, still running at {name(suspensions)} unless {name(failures)} has a time"
+        )
+        yield Finding(
+            "doubt",
+            f"rows with a time in both {failures.label} and {suspensions.label} were each read as two units",
+            [rows.table.option(meaning, time=failures, last_seen=suspensions)] * gaps,
+            rows.table.option("the columns are two lists", id="none"),
+        )
 
 
 def truncation(rows: Rows) -> Iterator[Finding]:

@@ -31,7 +31,7 @@ def examine(rows: Rows, settings: ReadingSettings) -> Iterator[Finding]:
     if not column or column.positions is not None or len(rows.lower) < 4 or settings.repeated:
         return
     kinds = [_shares(rows, column), _schedule(rows, column), _clock(column), _other_scale(rows, column)]
-    kinds += [] if settings.columns.time else [_rival(rows, column)]
+    kinds += [] if settings.columns.time else [_rival(rows, column), _counts(rows, column)]
     yield from [finding for kind in kinds for finding in kind][:1]
 
 
@@ -144,6 +144,21 @@ def _rival(rows: Rows, column: Column) -> Iterator[Finding]:
             f"{column.label} was chosen by its header, but the cells of another look more like lifetimes",
             options,
             rows.table.option(f"the times are in {name(column)}", 1, time=column),
+        )
+
+
+def _counts(rows: Rows, column: Column) -> Iterator[Finding]:
+    """Nothing says that the whole numbers are times, nor that 1, 2, 3 beside them only numbers the rows."""
+    if len(rows.unused) != 1 or len(rows.roles) > 1 or not column.whole or candidates.time_cost(column) < 2:
+        return
+    steps = rows.unused[0].full
+    if steps.counts_rows and steps.name and not steps.meanings and not headers.hints(steps.name, "unit id"):
+        meaning = f"the times are in {name(steps)}; {name(column)} is the number of units in each row"
+        yield Finding(
+            "doubt",
+            f"{column.label} was read as the times, but may count the events in each period of {steps.label}",
+            [rows.table.option(meaning, time=steps, count=column)],
+            rows.table.option(f"the times are in {name(column)}", time=column),
         )
 
 
