@@ -36,6 +36,7 @@ DOUBTS = {
     "A status": ("still running, but|say which units|may be a status", {"status"}),
     "A count": ("number of units", {"count", "inspected", "failures"}),
     "An id that recurs": ("belong to|recur", {"id", "recurs"}),
+    "Clock times": ("never reach 60", {"clock"}),
     "Any other": ("", set()),
 }
 """Each kind, with its words, and the parts of a right reading that bear it out."""
@@ -111,7 +112,7 @@ def blinded(path, truth, folder):
     names = {old: f"q{place}z" for place, old in enumerate(header) if old}
     with (folder / "blind.csv").open("w", encoding="utf-8", newline="") as stream:
         csv.writer(stream).writerows([[names.get(old, "") for old in header], *rows])
-    parts = truth.keys() & {*Columns.model_fields, "recurs"}
+    parts = truth.keys() & {*Columns.model_fields, "recurs", "clock"}
     renamed = {part: names.get(truth[part], "none") for part in parts}
     if "status" in truth:
         renamed["event"] = truth.get("event", [1, "true"])

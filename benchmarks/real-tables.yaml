@@ -1,10 +1,10 @@
 # The right reading of each table, model-labelled from its package's help page: its columns, and the rest of its sidecar.
 # Where a study has several endpoints, its main one is given. `recurs` names an id with several rows that are not spells,
-# and `outcomes` the columns that were only known after the start, which are no covariates.
+# `clock` a column of clock times, and `outcomes` the columns that were only known after the start, which are no covariates.
 KMsurv.alloauto: {time: time, status: delta}
 KMsurv.allograft: {time: time, status: rejection, event: 1, recurs: patient}
 KMsurv.azt: {time: age, entry: ageentry, status: death}
-KMsurv.baboon: {time: time, status: observed, event: 1, left_censored: 0}
+KMsurv.baboon: {time: time, status: observed, event: 1, left_censored: 0, clock: time}
 KMsurv.bcdeter: {lower: lower, upper: upper}
 KMsurv.bfeed: {time: duration, status: delta}
 KMsurv.bmt: {time: t2, status: d3, event: 1, outcomes: [d1, d2, t1, ta, da, tc, dc, tp, dp]}
