@@ -37,7 +37,8 @@ def test_the_conditions_of_an_experiment_are_no_status(files, labels):
     ("text", "phrase"),
     [
         (table("hours,Ausfalldatum", "{},2023-04-01", "{},"), "no date in 4 rows"),
-        ("hours,percent\n100,2\n200,7.5\n400,19\n800,44\n1600,81\n3000,97\n", "points of a curve"),
+        ("hours,percent\n103,2\n211,7.5\n407,19\n809,44\n1613,81\n3001,97\n", "points of a curve"),
+        ("hours,wear\n100,120\n200,131\n300,139\n400,155\n500,162\n", "times of measurements"),
         ("hours,trunc at\n5,100\n12,100\n43,100\n94,100\n", "truncation"),
         ("Unit,hours\n101,86\n101,125\n101,131\n101,189\n", "one unit"),
         ("hours,Stück\n41,1\n9,2\n131,4\n76,1\n23,1\n182,3\n5,1\n64,1\n", "number of units"),

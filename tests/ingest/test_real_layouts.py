@@ -95,6 +95,10 @@ def test_kinds_of_censoring_in_other_words_are_told_by_the_limits(files):
     assert files.settled(text)[0] == "0..10x14 10..20x9 20..40x11 80+x10"
 
 
+def test_a_percentage_that_was_measured_over_time_is_refused(files):
+    assert "or measurements" in str(files.error(example("repeated-measures-as-lives.csv")))
+
+
 def test_left_beside_other_words_may_mean_that_the_unit_left(files):
     assert "10 20+ 30+" in files.settled("time,status\n10,dead\n20,alive\n30,left\n")
     assert files.lives("time,status\n10,left\n20,stayed\n", "event: left") == "10 20+"
@@ -104,7 +108,6 @@ def test_left_beside_other_words_may_mean_that_the_unit_left(files):
 @pytest.mark.parametrize(
     ("name", "phrase", "other"),
     [
-        ("repeated-measures-as-lives.csv", "times of measurements", None),
         ("runouts-without-status.csv", "5 of the 10 times equal the longest", "5/10"),
         ("censored-header-one-is-death.csv", "may mean the opposite", "38/40"),
     ],
@@ -112,7 +115,7 @@ def test_left_beside_other_words_may_mean_that_the_unit_left(files):
 def test_a_doubt_is_stated_and_its_choices_settle_it(files, name, phrase, other):
     reading = files.read(example(name))
     assert [phrase in doubt for doubt in reading.doubts] == [True]
-    assert other is None or results(reading.choices)[0] == other
+    assert results(reading.choices)[0] == other
     files.tried(example(name), reading.choices)
     assert all(not files.read(example(name), choice.sidecar).doubts for choice in reading.choices)
 

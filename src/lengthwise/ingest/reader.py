@@ -17,8 +17,7 @@ from lengthwise.errors import Choice, printable
 from lengthwise.ingest import Reading, UnreadTable, headers
 from lengthwise.ingest.attempt import attempt, merged, names_times
 from lengthwise.ingest.choices import MOST_CHOICES, Candidate, Search, confirmed, search, with_plainest
-from lengthwise.ingest.columns import life_tables
-from lengthwise.ingest.columns.doubts import effects, times
+from lengthwise.ingest.columns.doubts import curves, effects
 from lengthwise.ingest.columns.labels import COVARIATE
 from lengthwise.ingest.columns.subject import subject_of
 from lengthwise.ingest.formats.files import read_bytes, read_grid
@@ -179,19 +178,24 @@ class Reader:
         return (sample.n, sample.events) == (candidate.n, candidate.events)
 
     def _error(self, refusal: Refusal, table: Table | None) -> UnreadTable:
-        offered, shares = [], None
+        offered, curve = [], None
         if table and not names_times(self.keys):
             some = self._some_rows(self.keys)
-            offered, shares = whole_readings(some, self.keys), times.curve(some)
+            offered, curve = whole_readings(some, self.keys), curves.find(some)
             if refusal.options and not any(names_times(option.keys) for option in refusal.options):
                 offered += other_times(some)
             offered += self._turned(table)
         options = [*refusal.options, *(option for option in offered if option.cost < LAST_RESORT)]
         found, fault = self._search(self.keys, self._by_size(options), _TRIALS, plain=refusal.options)
         found = [candidate for candidate in found if self._size() >= _SMALL or self._holds(candidate)]
-        if shares:  # Its rows are no lives, unless a status or numbers of units stand beside the shares.
-            found = [c for c in found if _counts_units(c.keys, [some.reference(each) for each in shares])]
-            refusal, fault = (refusal, fault) if found else (Refusal(times.curve_text(*shares)), None)
+        if curve and curve.plain:
+            found = [candidate for candidate in found if curve.allows(candidate.keys, some)]
+            if not found:
+                refusal, fault = Refusal(curve.text), None
+            elif curves.may_count(curve.share):
+                fault = f"If {curve.share.label} holds percentages, a fit needs the numbers of units instead."
+        elif curve and not fault and np.nanmax(curve.share.values) <= 1:
+            fault = f"{sentence(curve.text)}."
         turned = "Rows and columns are named as swapped." * bool(self.keys.get("transposed"))
         lines = [" ".join(filter(None, [f"{self.name}: {refusal}.", fault, turned]))]
         commented = []
@@ -277,13 +281,6 @@ class Reader:
     def sidecar(self, keys: Keys) -> str:
         """The whole sidecar: these settings, and those of the present one that are not about reading."""
         return "".join(f"{line}\n" for line in _yaml(self.others | keys))
-
-
-def _counts_units(keys: Keys, curve: list[str | int]) -> bool:
-    columns = keys.get("columns", {})
-    counting = {columns.get(part, "none") for part in ("status", "count", *life_tables.PARTS)}
-    counting |= {part for part in keys.get("wide", {}) if part in life_tables.PARTS}
-    return bool(counting - {"none", *curve})
 
 
 def _yaml(keys: Keys) -> Sequence[str]:

@@ -39,7 +39,7 @@ class Columns(Section):
     total: Text | None = None
     """In a life table, the number of units at the start."""
     inspected: Text | None = None
-    """The number of units inspected once, at that age; `failures` is how many of them had failed."""
+    """The number of units inspected once, at that age; `failures` had failed, or `alive` had not."""
     mode: Text | None = None
     """How each unit failed. With no status column, an empty cell is a unit still running."""
     id: Text | None = None
@@ -92,7 +92,7 @@ class ReadingSettings(Section):
     """Units that reached this time were still running: the test was stopped there."""
     cumulative: bool | None = None
     """In a life table, whether failures and suspensions are running totals. In a log of repairs, whether
-    the counts are, or with no counts whether the times are ages and not gaps."""
+    the counts are, or with no counts, as under `repeated: gaps`, whether the times are ages and not gaps."""
     repeated: Literal["first", "last", "gaps", "separate", "repairs"] | None = None
     """Where a unit has several rows: its first event, its last row, the gaps between its events, each row
     as a life, or the rows as its repairs."""

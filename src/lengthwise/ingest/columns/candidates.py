@@ -41,15 +41,22 @@ def _time_cost(column: Column) -> float:
         cost = 1.0
     else:
         cost = 2.0 if "age" in meanings else 2.5 + 1.5 * (column.whole and values.max() < 10)
+    said = headers.says_time(column.name)
     coarse = headers.unit_of(column.name) is not None  # A life in whole years has few values.
+    cost += 2.5 * (headers.hints(column.name, "rate") and not said)
     numbering = distinct == len(values) > 4 and column.whole and np.ptp(values) < 2 * len(values)
     scheduled = bool(meanings & {"time", "age"})  # Days 1, 2, 3 may be those of a life table.
+    levels = (
+        (4 if distinct <= 2 < len(values) else 2 * (distinct < min(len(values) / 2, 5 if coarse else 12)))
+        + 2 * (len(values) > 4 and values.std() < 0.3 * values.mean() and values.min() > 0.15 * values.max())
+        + (2 < distinct <= 4 < len(values) / 5)
+    )
+    # The levels of a condition stand apart. A time in whole years takes every value in its range.
+    in_years = said and column.whole and 2 < distinct == np.ptp(values) + 1
     return float(
         cost
         + (1 if scheduled else 4) * (column.counts_rows or numbering or headers.hints(column.name, "unit id"))
-        + (4 if distinct <= 2 < len(values) else 2 * (distinct < min(len(values) / 2, 5 if coarse else 12)))
-        + 2 * (len(values) > 4 and values.std() < 0.3 * values.mean() and values.min() > 0.15 * values.max())
-        + (2 < distinct <= 4 < len(values) / 5)
+        + (min(levels, 2) if in_years else levels)
         + 4 * (distinct == 1 < len(values))
         + 1.5 * (len(values) > 4 and (np.diff(values) < 0).all())
         + 1.5 * (headers.hints(column.name, "entry") or "lower" in meanings)

@@ -6,12 +6,17 @@ import numpy as np
 
 from lengthwise.ingest import headers
 from lengthwise.ingest.columns.dates import approximate_dates, holds_dates
+from lengthwise.ingest.columns.life_tables import series_of
 from lengthwise.ingest.refusal import Option
 from lengthwise.ingest.table import Column, Table, name
 from lengthwise.sample import Array
 
 _MOSTLY = 0.9
 """The share of rows that must fit a layout, since a few values are always missing."""
+_CLEAR_TREND = 0.7
+"""The correlation of a share with the order of the times."""
+_NARROW = 5
+"""Among more columns than this, some two are such a pair by chance."""
 
 
 def options(table: Table, columns: list[Column]) -> list[Option]:
@@ -20,21 +25,12 @@ def options(table: Table, columns: list[Column]) -> list[Option]:
     for first, last in permutations(columns, 2):
         if take_turns(first, last) or (len(table.header) == 2 and _differ_in_length(first, last)):
             found.append(two_lists(table, first, last))
-    ordered = [c for c in columns if len(c.cells) > 4 and (np.diff(c.values) > 0).all()]
-    ordered = [c for c in ordered if "age" in c.meanings or headers.hints(c.name, "time") or not c.whole]
+    timed = [c for c in columns if "age" in c.meanings or headers.hints(c.name, "time") or not c.whole]
+    ordered = [c for c in timed if len(c.cells) > 4 and (np.diff(c.values) > 0).all()]
+    for time in ordered[:1] or timed[: len(table.header) <= _NARROW]:
+        found += inspections(table, time, columns)
     for time in ordered[:1]:
         whole = [c for c in columns if c is not time and c.whole and not c.counts_rows]
-        found += [
-            table.option(
-                f"at each age in {name(time)}, {name(failed)} had failed of the number in {name(inspected)}",
-                -0.5,
-                time=time,
-                failures=failed,
-                inspected=inspected,
-            )
-            for failed, inspected in permutations(whole, 2)
-            if _is_rising_share(failed, inspected)
-        ]
         found += [
             table.option(
                 f"the times are in {name(time)}; {name(count)} is the number of units in each row",
@@ -45,6 +41,36 @@ def options(table: Table, columns: list[Column]) -> list[Option]:
             for count in whole
             if time.counts_rows
         ]
+    return found
+
+
+def inspections(table: Table, time: Column, columns: list[Column]) -> list[Option]:
+    """A count that never exceeds another, and whose share of it rises or falls with the time."""
+    counts = [c for c in columns if c is not time and c.whole and not c.counts_rows]
+    counts = [c for c in counts if not c.meanings & {"id", "time", "maybe time", "age", "covariate"}]
+    ranks, found = np.searchsorted(np.sort(time.values), time.values), []
+    for part, whole in permutations(counts, 2) if len(ranks) > 4 and len(counts) <= _NARROW else ():
+        share, rest = part.values / whole.values, whole.values - part.values
+        if not ((share <= 1).all() and np.ptp(share) > 0.3 and len(part.distinct) > 2) or is_same_clock(
+            rest, time.values
+        ):
+            continue
+        trend = np.corrcoef(share, ranks)[0, 1]
+        series = (
+            series_of(time.values, np.arange(len(ranks)), table, {}) if abs(trend) > _CLEAR_TREND else None
+        )
+        if series and (trend < 0 or series.first.sum() > 1):
+            steps = series.steps(part.values)[~series.first]
+            if (steps * trend >= 0).all():
+                continue  # The same units may have been counted again and again.
+        if trend > _CLEAR_TREND:
+            told, parts = "had failed", {"failures": part}
+        elif trend < -_CLEAR_TREND:
+            told, parts = "were left", {"alive": part}
+        else:
+            continue
+        meaning = f"at each age in {name(time)}, {name(part)} {told} of the number in {name(whole)}"
+        found.append(table.option(meaning, -0.5, time=time, inspected=whole, **parts))
     return found
 
 
@@ -100,9 +126,3 @@ def _differ_in_length(one: Column, other: Column) -> bool:
     filled = [np.isfinite(column.values) for column in (one, other)]
     packed = all(rows[: rows.sum()].all() for rows in filled)
     return packed and abs(filled[0].sum() - filled[1].sum()) > 1  # One empty cell is a missing value.
-
-
-def _is_rising_share(part: Column, whole: Column) -> bool:
-    share = part.values / whole.values
-    trend = np.corrcoef(share, np.arange(len(share)))[0, 1]
-    return bool((share <= 1).all() and trend > 0.7 and np.ptp(share) > 0.3)

@@ -45,25 +45,41 @@ class Series(NamedTuple):
 
 
 def series_of(time: Array, index: Integers, table: Table, roles: Roles) -> Series | None:
-    """Cohorts are the groups, the runs of rising times, or the values of a column. None if times recur."""
+    """Cohorts are the groups, the runs of rising times, or the values of columns. None if times recur."""
+    labels = [column for column in table.unused(roles)[:20] if len(set(column.sample)) <= 100]
 
     def labellings() -> Iterator[Integers]:
         if "group" in roles:
             yield roles["group"].levels[index] + 1
         yield np.cumsum(np.r_[False, time[1:] < time[:-1]])
         yield np.zeros(len(time), np.intp)
-        yield from (
-            column.levels[index] + 1 for column in table.unused(roles)[:20] if len(set(column.sample)) <= 100
-        )
+        yield from (column.levels[index] + 1 for column in labels)
 
     for cohort in labellings():
-        order = np.lexsort((time, cohort))
-        same = np.diff(cohort[order]) == 0
-        if (np.diff(time[order])[same] > 0).all() and (same.all() or 3 * same.sum() >= 2 * len(time)):
-            previous, following = np.arange(len(time)), np.arange(len(time))
-            previous[order[1:][same]], following[order[:-1][same]] = order[:-1][same], order[1:][same]
-            return Series(cohort, previous, following)
-    return None
+        if (series := _series(time, cohort)) and (3 * series.first.sum() <= len(time) or not np.ptp(cohort)):
+            return series
+    levels = [column.levels[index] + 1 for column in filter(None, [roles.get("group"), *labels])]
+    return _crossed(time, levels) if len(time) else None
+
+
+def _series(time: Array, cohort: Integers) -> Series | None:
+    order = np.lexsort((time, cohort))
+    same = np.diff(cohort[order]) == 0
+    if not (np.diff(time[order])[same] > 0).all():
+        return None
+    previous, following = np.arange(len(time)), np.arange(len(time))
+    previous[order[1:][same]], following[order[:-1][same]] = order[:-1][same], order[1:][same]
+    return Series(cohort, previous, following)
+
+
+def _crossed(time: Array, labels: list[Integers]) -> Series | None:
+    """Cohorts that several columns name together, such as strain and plate. Each has the earliest time."""
+    first, cohort = time == time.min(), np.zeros(len(time), np.intp)
+    for levels in labels if 2 * first.sum() <= len(time) else ():
+        finer = np.unique(cohort * (levels.max() + 1) + levels, return_inverse=True)[1]
+        if np.isin(finer, finer[first]).all():
+            cohort = finer
+    return _series(time, cohort) if cohort.any() else None
 
 
 class Tally(NamedTuple):
@@ -79,7 +95,9 @@ def tally(counts: dict[str, Array], series: Series | None, cumulative: bool) -> 
     failed, suspended = (counts.get(part, nothing) for part in ("failures", "suspensions"))
     unexplained = nothing
     if "inspected" in counts:
+        failed = counts.get("failures", counts["inspected"] - counts.get("alive", 0))
         suspended = counts["inspected"] - failed
+        unexplained = suspended - counts.get("alive", suspended)
     elif series:
         if cumulative and (sampled := _of_shrinking_total(counts, series)):
             return sampled
@@ -126,6 +144,13 @@ def option(table: Table, parts: Roles, cumulative: bool, cost: float) -> Option:
     return table.option(", and ".join(words), cost, **parts, **keys)
 
 
+def other_losses(table: Table, parts: Roles, cumulative: bool) -> Option:
+    """Units may be lost in several ways, each with a column. The number alive accounts for them all."""
+    keys, meaning, cost = option(table, {p: c for p, c in parts.items() if p != "suspensions"}, cumulative, 0)
+    keys["columns"]["suspensions"] = "none"
+    return Option(keys, f"{meaning}; every other unit that left was censored", cost)
+
+
 def tallied(
     lives: Lives,
     table: Table,
@@ -138,10 +163,11 @@ def tallied(
     if roles.keys() & {"status", "count"}:
         raise Refusal("the sidecar names a status or count beside failures or suspensions. Remove one")
     columns = {part: roles[part] for part in PARTS if part in roles}
-    if "inspected" in columns and (columns.keys() != {"inspected", "failures"} or "time" not in roles):
-        raise Refusal(
-            "the sidecar names the number inspected, which needs only a time and failures beside it"
-        )
+    once = "inspected" in columns
+    if once and not (
+        {"inspected"} < columns.keys() <= {"inspected", "failures", "alive"} and "time" in roles
+    ):
+        raise Refusal("the sidecar names the number inspected, which needs only a time and failures or alive")
     if columns.keys() == {"total"} or columns.keys() >= {"alive", "at_risk"}:
         raise Refusal(
             "a life table needs failures, or one of alive and at_risk. Correct the sidecar's columns"
@@ -168,16 +194,17 @@ def tallied(
         counts["alive"] = counts.pop("at_risk")
     ended = np.where(np.isfinite(lives.upper), lives.upper, lives.lower)
     cumulative, series = bool(settings.cumulative), None
-    if cumulative or counts.keys() & {"alive", "at_risk", "total"}:
+    if cumulative or (counts.keys() & {"alive", "at_risk", "total"} and not once):
         series = series_of(np.nan_to_num(ended), lives.index, table, roles)
         if not series:
             raise Refusal(f"times recur in {lives.source.label}. Name the column of cohorts as the group")
     failed, suspended, wrong = tally(counts, series, cumulative)
+    others = [other_losses(table, columns, cumulative)] if {"suspensions", "alive"} < counts.keys() else []
     list(columns.values())[-1].take(lives.index).forbid(
-        wrong, "does not agree with the table's other numbers of units. Correct it"
+        wrong, "does not agree with the table's other numbers of units. Correct it", *others
     )
     lower = lives.lower
-    if "inspected" in counts:
+    if once:
         lower = 0.0 * lower
     elif series and "time" in roles and (cumulative or "failures" not in counts):
         lower = np.where(series.first, 0.0 * lower, lower[series.previous])

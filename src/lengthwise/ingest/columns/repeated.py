@@ -106,7 +106,7 @@ def by_unit(lives: Lives, roles: Roles, settings: ReadingSettings, notes: list[s
             Option({"repeated": "repairs"}, "the rows are each unit's repairs"),
         )
     lives.clauses.append(f"the units from {ids.label}, taking {READINGS[way]}")
-    if way == "separate":
+    if way == "separate" or (way == "gaps" and settings.cumulative is False):
         return lives
     event = np.isfinite(lives.upper[known])
     if "time" not in roles or lives.count is not None or (lives.lower != lives.upper)[known][event].any():

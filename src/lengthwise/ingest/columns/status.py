@@ -32,7 +32,7 @@ _FLAGS = dict.fromkeys(_TRUE, EVENT) | dict.fromkeys((*_FALSE, "nein", "falsch",
 CENSORING = re.compile(r"[cz]en[sz][ou]r|zensi|ценз|suspen|surviv|alive|living|run.?out")
 UNFAILED = re.compile(
     r"\b(no|not|never|without) (\w+ )?(fail|br[eo]|fract|crack|de?a?d|died)|\bstill\b"
-    r"|\b(lost|escaped|withdr\w+)\b"
+    r"|\b(lost|escaped|withdr\w+)\b|^(active|ongoing|pending)$"
 )
 _CODE_AND_WORD = re.compile(r"(\d+) ?[:=.)( -] ?\(?([^\W\d].*?)\)?")
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -191,7 +192,20 @@ def _is_numbered_header(top: list[Row], named: set[str]) -> bool:
     first = top[0]
     if first[0] == "" and first[1:] == list(map(str, range(len(first) - 1))) and top[1][0] != "":
         return True
+    # Words stand over columns of numbers, and the numbers among them count the columns.
+    columns = zip(first, *top[1:], strict=True)
+    words = {cell for cell, *below in columns if cells.is_text(cell) and _all_numbers(below)}
+    numbers = [int(cell) for cell in first if cell.isdecimal() and len(cell) < 10]
+    counting = all(b == a + 1 for a, b in pairwise(numbers)) and len(numbers) == sum(
+        map(cells.is_value, first)
+    )
+    if counting and words and (len(words) > 1 or len(numbers) > 2 or any(map(headers.is_known, words))):
+        return True
     return any(cell in named and not (cell.isdecimal() and int(cell) <= len(first)) for cell in first)
+
+
+def _all_numbers(column: list[str]) -> bool:
+    return len(filled := cells.filled(column)) > 2 and all(map(cells.is_number, filled))
 
 
 def _is_no_header(row: Row, below: list[Row], numeric: list[bool]) -> bool:

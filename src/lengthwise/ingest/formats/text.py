@@ -16,6 +16,7 @@ from lengthwise.ingest.table import TEXT, Grid, Integers, Strings, strings
 from lengthwise.settings.reading import ReadingSettings
 
 _DECLARED = re.compile(r'"?sep=([,;|\t])"?[,;|\t ]*(?=\n)', re.IGNORECASE)
+_WRAPPED = re.compile(r'^"((?:[^"\n]|"")++)"[,;\t]*$', re.MULTILINE)
 
 
 def read_text(text: str, settings: ReadingSettings, notes: list[str]) -> Grid:
@@ -28,6 +29,7 @@ def read_text(text: str, settings: ReadingSettings, notes: list[str]) -> Grid:
         notes.append(f"Skipped the words before the list: {quoted(lead)}.")
         text = "\n" * lead.count("\n") + text[len(lead) :]
     try:
+        text = _unwrapped(text, settings.separator, notes)
         first = list(islice((line[:5000] for line in _lines(text) if line.strip()), 300))
         given: str | None = settings.separator
         if declared := _DECLARED.match(text):
@@ -59,6 +61,22 @@ def read_text(text: str, settings: ReadingSettings, notes: list[str]) -> Grid:
         ),
         headed=dialect.headed,
     )
+
+
+def _unwrapped(text: str, separator: str | None, notes: list[str]) -> str:
+    """A spreadsheet that took each line for one cell saves it in quotes, or only those that held a quote."""
+    top = [line for line in text[:100_000].split("\n")[:50] if line.strip()]
+    wrapped = [match[1] for line in top if (match := _WRAPPED.fullmatch(line))]
+    if not wrapped or not (len(wrapped) == len(top) or all('""' in line for line in wrapped)):
+        return text
+    bare = _WRAPPED.sub(lambda match: match[1].replace('""', '"'), text)
+    dialect = regular_dialect(bare, separator)
+    if not dialect or dialect.separator == "space":
+        return text
+    if len({len(row) for row in islice(dialect.rows(_lines(bare)), len(top)) if row}) > 1:
+        return text
+    notes.append("Whole lines stood in quotation marks, which were removed.")
+    return bare
 
 
 def _lead_in(text: str) -> str:

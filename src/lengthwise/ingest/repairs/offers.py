@@ -20,6 +20,7 @@ from lengthwise.ingest.refusal import Finding, Option
 from lengthwise.ingest.repairs import signs
 from lengthwise.ingest.repairs.parts import (
     age_columns,
+    end_columns,
     is_age,
     is_constant,
     rough_values,
@@ -62,7 +63,7 @@ def log_readings(table: Table, keys: Mapping[str, Any]) -> list[Option]:
 def log_findings(lives: Lives, table: Table, roles: Roles, settings: ReadingSettings) -> Iterator[Finding]:
     """Against a reading of lives: that its rows are plainly a log, or that its gaps have a trend."""
     if settings.repeated == "gaps":
-        yield from _trend_in_gaps(lives, table, roles)
+        yield from _trend_in_gaps(lives, table, roles, settings)
     elif not settings.repeated and not settings.columns.id and lives.source.positions is None:
         plain = [o for o in log_readings(table, {"columns": settings.columns.named}) if o.cost < _PLAIN]
         if plain:
@@ -171,7 +172,11 @@ class _Cast:
                 signs.closes_histories(c, time.values, ids.levels) for c in self.statuses[:3]
             )
             return 0.4 if spoken or closed else np.inf
-        if spoken or "cum" in time.name.casefold():
+        if (
+            spoken
+            or "cum" in time.name.casefold()
+            or (ids and end_columns(self.table.columns, time, ids.levels))
+        ):
             return -0.5
         if not ids or len(ids.distinct) == 1:
             return 0.3 if self.counts and not self.statuses else 0.5 if ids else np.inf
@@ -199,7 +204,7 @@ def _far_apart(one: Column, other: Column) -> bool:
     return not (len(gaps) and np.median(gaps) < 0.02 * (np.nanmax(first) - np.nanmin(first)))
 
 
-def _trend_in_gaps(lives: Lives, table: Table, roles: Roles) -> Iterator[Finding]:
+def _trend_in_gaps(lives: Lives, table: Table, roles: Roles, settings: ReadingSettings) -> Iterator[Finding]:
     known = np.flatnonzero(lives.usable)
     if "time" not in roles or not len(known):
         return
@@ -207,6 +212,9 @@ def _trend_in_gaps(lives: Lives, table: Table, roles: Roles) -> Iterator[Finding
     gaps, event = lives.lower[known], np.isfinite(lives.upper[known])
     if (np.diff(system) < 0).any() or system.max() + 1 == len(system):
         return  # No unit has several rows.
+    if signs.are_sorted(gaps[event], system[event]):
+        yield Finding("doubt", "the gaps are in order of size, so whether they have a trend is not known")
+        return
     total, last = np.bincount(system, gaps), np.r_[np.diff(system) != 0, True]
     ages = np.minimum(np.cumsum(gaps) - (np.cumsum(total) - total)[system], total[system])
     seen = total > 0
@@ -215,11 +223,19 @@ def _trend_in_gaps(lives: Lives, table: Table, roles: Roles) -> Iterator[Finding
         ages[kept], place[system[kept]], np.zeros(seen.sum()), total[seen], event[last][seen], total[seen]
     )
     with suppress(NoEstimateError):
-        if (trend := trend_test(log)).verdict != "steady":
+        if (trend := trend_test(log)).is_shown:
             p = "p < 0.001" if trend.p < 0.001 else f"p = {trend.p:.2g}"
+            text = (
+                f"the events show a trend: they come {trend.verdict} as the units age ({p}). So the "
+                "gaps are not lives of one law, and figures that take them to be will mislead"
+            )
+            if trend.verdict == "slower" and settings.cumulative is None and "entry" not in roles:
+                text += (
+                    f". But {roles['time'].label} was read as ages: if it holds the gaps themselves, the "
+                    "trend is false, and `cumulative: false` says so"
+                )
             yield Finding(
                 "doubt",
-                f"the events show a trend: they come {trend.verdict} as the units age ({p}). So the "
-                "gaps are not lives of one law, and figures that take them to be will mislead",
+                text,
                 [table.option("the rows are repairs", repeated="repairs")],
             )

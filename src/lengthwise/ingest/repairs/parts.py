@@ -37,6 +37,7 @@ _NO_AGE = re.compile(
     r"\b(down\w*|cost|price|labou?r|ttr|m?t[bt][fr]|between|since (last|prev\w*)|repair time)\b"
 )
 _REPAIR = re.compile(r"repair|replac|fix|break ?down|corrective|recurr|claim|reparat")
+_UNPLANNED = re.compile(r"break ?down|corrective|un(planned|scheduled)")
 _START = re.compile(r"start|begin|install|commission|new$")
 _END = re.compile(r"end\b|eo[fst]$|stop|retire|last|current|terminat")
 
@@ -105,6 +106,7 @@ def status_columns(columns: list[Column], declared: bool = False) -> list[Column
         [c for c in headed if c in worded]
         or headed
         or worded
+        or [c for c in few if set() < _failures(c) < status.few_values(c)]
         or [c for c in few if declared and status.is_coded(c)]
     )
 
@@ -150,7 +152,10 @@ def repair_rows(table: Table, roles: Roles, settings: ReadingSettings) -> tuple[
     """For each row, 1 for a repair, 0 for the end of a watch or NaN; and how they were read, in words."""
     column = roles["status"]
     senses = _senses(column)
-    if not settings.event and senses.keys() == status.spellings(column).keys() and any(senses.values()):
+    known = senses.keys() == status.spellings(column).keys() and any(senses.values())
+    # Beside a failure, a row for its repair may be the same event again.
+    twice = set() < _failures(column) < {key for key, sense in senses.items() if sense}
+    if not settings.event and known and not twice:
         flags = column.each(
             {cell: float(senses.get(status.key_of(cell), np.nan)) for cell in column.distinct}
         )
@@ -183,6 +188,13 @@ def says_end(cell: str) -> bool:
     return bool(_END.match(key)) or (len(key) > 1 and status.worded([key]).get(key) == status.RUNNING)
 
 
+def _failures(column: Column) -> set[str]:
+    """In a log with several types of row, those that name a failure and not the work that was done."""
+    keys = status.few_values(column)
+    worded = {key for key, sense in status.worded(keys).items() if sense == status.EVENT and len(key) > 1}
+    return worded | set(filter(_UNPLANNED.match, keys))
+
+
 def _senses(column: Column) -> dict[str, bool]:
     """Whether each value that is a known word means a repair."""
     keys = status.few_values(column)
@@ -209,6 +221,8 @@ def _codings(table: Table, roles: Roles, column: Column) -> list[Option]:
         )
 
     options = [table.option("every row is a repair", 1.0, status="none")]
+    if failures := sorted(_failures(column)):
+        options = [option(failures, -1), *options]
     for key in keys if 1 < len(keys) <= 10 else ():
         rows: Mask = column.each({cell: float(status.key_of(cell) == key) for cell in column.distinct}) == 1
         early = float((time < latest[system])[rows].mean())
@@ -274,3 +288,11 @@ def _find_time(finder: RoleFinder) -> None:
         before = [c for c in finder.free("entry", "start") if c.numeric and not holds_dates(c)]
         before = before or [c for c in finder.free() if c.numeric and starts_spells(c, roles["time"], system)]
         finder.take("entry", [c for c in before if not (c.values > roles["time"].values).any()])
+    if "time" in roles and not holds_dates(roles["time"]) and "end" not in finder.settled:
+        finder.take("end", end_columns(finder.free(), roles["time"], system)[:1])
+
+
+def end_columns(columns: list[Column], time: Column, system: Integers) -> list[Column]:
+    """Those headed as an end, with one age for each system that none of its repairs comes after."""
+    ends = [c for c in columns if c.numeric and c is not time and any(map(_END.match, headers.words(c.name)))]
+    return [c for c in ends if is_constant(c, system) and (c.values >= time.values).all()]

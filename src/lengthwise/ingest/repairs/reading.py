@@ -61,6 +61,10 @@ def read_log(table: Table, settings: ReadingSettings, roles: Roles, notes: list[
         )
     time = np.where(skipped, np.nan, time)
     watches = Watches(clock, roles, settings, system, time, np.where(np.isnan(time), 0, repairs))
+    if starting := int(repairs[~np.isnan(time)].sum() - watches.repairs.sum()):
+        clauses.append(
+            f"{counted(starting, 'repair')} on the first date as the start of the watch, uncounted"
+        )
     log, rows, first_rows, fresh = _log(watches, notes)
     if "group" in roles:
         groups, used = labels.read_groups(roles["group"], np.arange(len(time)), notes), ~np.isnan(time)
@@ -80,6 +84,7 @@ def read_log(table: Table, settings: ReadingSettings, roles: Roles, notes: list[
     findings = [
         *watches.findings,
         *signs.late_start(log, roles),
+        *signs.sorted_list(log, table, roles, settings),
         *signs.against_the_reading(table, roles, settings, time, system, skipped),
     ]
     return LogReading(lives, sample, int(skipped.sum()), findings)

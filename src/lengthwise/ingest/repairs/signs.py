@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from lengthwise.ingest import headers
 from lengthwise.ingest.columns.dates import holds_dates
 from lengthwise.ingest.refusal import Finding, Option, counted
 from lengthwise.ingest.table import Column, Integers, Roles, Table
@@ -19,6 +20,8 @@ _UNEVEN = 1.15
 """The longest period over the shortest, at most. Months reach 31 / 28."""
 _BUSY = 8
 """Repairs. At a steady rate, all of them miss the first half of the watch once in 256 systems."""
+_LAPLACE = 1.96
+"""Laplace's statistic, beyond which the repairs seem to thin out."""
 _MANY_SKIPPED = 0.05
 """The share of rows whose loss would show in the rate."""
 
@@ -34,6 +37,31 @@ def in_order(steps: Array, either_way: bool = False) -> bool:
     moves = steps[steps != 0]
     share = (moves > 0).mean() if len(moves) >= FEWEST_STEPS else 0.5
     return bool(max(share, (1 - share) * either_way) >= _MOSTLY)
+
+
+def are_sorted(gaps: Array, system: Integers) -> bool:
+    """Whether the gaps only lengthen or only shorten, which those of no real system do for long."""
+    moves = (steps := steps_within(gaps.round(9), system))[steps != 0]
+    return len(moves) >= FEWEST_STEPS and bool((moves > 0).all() or (moves < 0).all())
+
+
+def sorted_list(log: RepairLog, table: Table, roles: Roles, settings: ReadingSettings) -> Iterator[Finding]:
+    """A list of gaps that was sorted shows a trend, whether it is read as gaps or as ages."""
+    remedy = "If the list was sorted, any trend is false: remove `repeated`, and read it as lives"
+    source = roles.get("time")
+    if not source or holds_dates(source) or "count" in roles:
+        return
+    if settings.cumulative is False and are_sorted(log.gaps, log.system):
+        yield Finding("doubt", f"the gaps in {source.label} are in order of size. {remedy}")
+    elif settings.cumulative is None and log.systems == 1 and log.ends_at_repair.all():
+        thins_out = (0.5 - log.time.mean() / log.end[0]) * np.sqrt(12 * log.repairs) > _LAPLACE
+        alone = not any(column.numeric and not column.counts_rows for column in table.unused(roles))
+        if thins_out and alone and "age" not in source.meanings and not headers.hints(source.name, "total"):
+            yield Finding(
+                "doubt",
+                f"{source.label} was read as the age at each repair, but may be a list of gaps. {remedy}",
+                keep=Option({"cumulative": True}, "it holds ages", 0.5),
+            )
 
 
 def never_moves(values: Array, system: Integers) -> bool:

@@ -53,6 +53,11 @@ class Stamp(NamedTuple):
     def in_calendar(self) -> bool:
         return "#" not in self.form
 
+    @property
+    def is_year(self) -> bool:
+        """Alone or among words, as in "Returned 2011"."""
+        return self.form == "year" or (not self.in_calendar and 1950 <= self.value < 2100)
+
 
 @lru_cache(maxsize=4096)
 def heading(text: str, order: str = "day-first") -> Stamp | None:
@@ -147,8 +152,7 @@ class Calendar(NamedTuple):
             "date": {1: "days", 7: "weeks"},
             "month": {1: "months", 3: "quarters", 12: "years"},
             "quarter": {1: "quarters"},
-            "year": {1: "years"},
-        }.get(points[0].form, {1: unit_of(names[0]) or "periods"})
+        }.get(points[0].form, {1: "years" if points[0].is_year else unit_of(names[0]) or "periods"})
         uneven = np.flatnonzero((steps != step) | (steps <= 0))
         calendar = cls(points[0], step, units.get(int(step), "periods"), names[0])
         return calendar, int(uneven[0]) + 1 if len(uneven) else None
@@ -157,7 +161,7 @@ class Calendar(NamedTuple):
         """The period in which a label falls, the first column's being 0. Without a year, the earliest."""
         if label and label.form == "date" and self.first.form == "month":
             label = _as_month(label)
-        bare = label and label.form == "#" and not self.first.in_calendar
+        bare = label and label.form == ("year" if self.first.is_year else "#") and not self.first.in_calendar
         if not label or (label.form != self.first.form and not bare):
             return None
         gap = label.value - self.first.value

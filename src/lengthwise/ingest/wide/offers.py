@@ -116,8 +116,9 @@ def _meanings(run: Sequence[Column]) -> frozenset[str]:
     return found | {"suspensions"} if {"cens", "lost"} & set(words) else found
 
 
-def _is_numbered(run: list[Column]) -> bool:
-    return [each and each.value for each in headings([c.name for c in run])] == list(range(1, len(run) + 1))
+def _is_numbered(run: list[Column], first: int = 1) -> bool:
+    values = [each and each.value for each in headings([column.name for column in run])]
+    return values == list(range(first, len(run) + first))
 
 
 def _is_timed(run: list[Column]) -> bool:
@@ -162,8 +163,12 @@ def _of_series(table: Table, run: list[Column], lost: list[Column] | None) -> It
             offers = list(_warranties(table, run, across, min(cost, 0) - 0.5))
             staircase |= bool(offers)
             yield from offers
-    if not staircase and not point.in_calendar and _is_numbered(run):
-        yield from _warranties(table, run, "ages", UNLIKELY)
+    if not staircase and not point.in_calendar and (_is_numbered(run) or _is_numbered(run, 0)):
+        # With every cell filled, only rows that are one period after another show shipments.
+        labels = label.cells[:200].tolist() if (label := _label(table, run)) else []
+        found = Calendar.of(labels, headings(labels)) if len(labels) >= _FEWEST else None
+        shipped = found and found[1] is None and found[0].first.in_calendar and found[0].unit != "days"
+        yield from _warranties(table, run, "ages", min(cost, 0) - 0.5 if shipped else UNLIKELY)
     cost += 2 * staircase + 1.5 * all(not (column.values > 1).any() for column in run)
     dates = [c for c in table.columns if c not in run and c.dated and point.form == "date"]
     for part, cumulative, words, extra in _senses(run):
@@ -236,8 +241,9 @@ def _label(table: Table, run: list[Column]) -> Column | None:
     rest = [column for column in table.columns if column.sample and column not in run]
 
     def is_period(column: Column) -> bool:
-        dated = all(each and each.in_calendar for each in headings(column.sample[:20]))
-        return dated and not (column.numeric and np.ptp(np.nan_to_num(column.values)) > 2 * len(column.cells))
+        found = headings(column.sample[:20])
+        periods = [each.value for each in found if each and each.in_calendar]
+        return len(periods) == len(found) and not (column.numeric and np.ptp(periods) > 2 * len(column.cells))
 
     named = list(filter(is_period, rest)) or [c for c in rest if not c.numeric or c.counts_rows]
     return max(named, key=lambda c: (len(c.distinct) == len(c.cells), not c.numeric), default=None)

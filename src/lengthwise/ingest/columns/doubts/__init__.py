@@ -29,9 +29,9 @@ def examine(lives: Lives, rows: Rows, settings: ReadingSettings) -> list[Finding
         # Where a unit has a row for each visit, the times of the visits are no ages at entry.
         ages = list(other_times.ages(rows, headed_only=any(finding.options for finding in repeats)))
         if all(finding.level == "hint" for finding in ages):
-            ages += other_times.truncation(rows)
+            ages += [*other_times.truncation(rows), *other_times.between_ages(rows)]
         findings += [
-            *status_and_count.counts(rows),
+            *(list(status_and_count.inspections(rows, settings)) or status_and_count.counts(rows)),
             *ages,
             *other_times.second_list(rows),
             *other_times.dates(rows),

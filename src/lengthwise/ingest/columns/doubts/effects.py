@@ -2,6 +2,7 @@
 
 import math
 import re
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -24,6 +25,8 @@ _SPREAD = math.log(2) / 2
 """The least standard deviation of the log hazard that matters: two equal groups, one at twice the risk."""
 _CLOSE_ENOUGH = 0.05
 """A gain in log-likelihood too slight to change a verdict."""
+_ROUNDED = 0.1
+"""The share of their spread by which rounding moves the difference of two columns, as of ages in years."""
 _EVENTS_PER_LEVEL = 3
 _FEW_LABELS = 6
 _OTHER_PARTS = {"id", "time", "event", "censored", "status", "lower", "upper", "start", "end"}
@@ -37,7 +40,22 @@ def changing_columns(rows: Rows) -> list[Column]:
             tests[column] = cox_test(rows, levels)
     allowed = {c: _STRESS_LEVEL if _kind(c) in ("arrhenius", "log") else _LEVEL / len(tests) for c in tests}
     clear = [c for c, (p, spread) in tests.items() if p < allowed[c] and spread > _SPREAD]
+    clear = [column for column in clear if not _gives_the_time(column, rows)]
     return sorted(clear, key=lambda column: -tests[column][1])
+
+
+def _gives_the_time(column: Column, rows: Rows) -> bool:
+    """Whether the time is its sum with another column, or their difference, in whatever unit."""
+    time = np.where(rows.event, rows.upper, rows.lower)
+    others = [c.values for c in rows.unused[:200] if c.numeric and c is not column] + [rows.entry]
+    for other, sign in product(others, (1, -1)) if column.numeric else ():
+        known = np.isfinite(column.values + other)
+        own, beside = column.values[known], other[known]
+        if known.sum() > 4 and (joint := own + sign * beside).std() > 0:
+            unexplained = joint.var() * (1 - np.corrcoef(joint, time[known])[0, 1] ** 2)
+            if unexplained < _ROUNDED**2 * min(own.var(), beside.var(), joint.var()):
+                return True
+    return False
 
 
 def advice(columns: list[Column], rows: Rows, sample: Sample) -> tuple[str, dict[str, Any]]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import permutations
 
 import numpy as np
 
@@ -53,6 +54,22 @@ def ages(rows: Rows, headed_only: bool) -> Iterator[Finding]:
             finding = _entry_or_lower_limit(rows, column, own, beside, len(columns))
         if finding and column.full not in candidates.own_times(rows.table).values():
             yield finding
+
+
+def between_ages(rows: Rows) -> Iterator[Finding]:
+    """The time is one age minus another, so the lives may have begun before it did."""
+    if "time" not in rows.roles or "entry" in rows.settled:
+        return
+    aged = [c for c in rows.unused if c.numeric and any(w.startswith("age") for w in headers.words(c.name))]
+    for first, last in permutations(aged[:FEW_COLUMNS], 2):
+        if np.isclose(last.values - first.values, rows.lower).mean() > 0.9:
+            yield Finding(
+                "doubt",
+                f"the time is {last.label} minus {first.label}, so the lives count from when observation "
+                "began and not from age 0",
+                candidates.pairs(rows.table, first.full, last.full, (0, 0, 0))[:1],
+                rows.table.option("the lives count from entry", 0.5, entry="none"),
+            )
 
 
 def second_list(rows: Rows) -> Iterator[Finding]:

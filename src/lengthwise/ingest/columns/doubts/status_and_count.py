@@ -6,16 +6,20 @@ from collections.abc import Iterator
 import numpy as np
 
 from lengthwise.ingest import headers
-from lengthwise.ingest.columns import candidates, life_tables, status
+from lengthwise.ingest.columns import candidates, layouts, life_tables, status
 from lengthwise.ingest.columns.candidates import NO_STATUS
+from lengthwise.ingest.columns.dates import approximate_dates
 from lengthwise.ingest.columns.doubts.rows import FEW_COLUMNS, Rows, is_explained, is_grid
 from lengthwise.ingest.refusal import Finding, Level, counted
 from lengthwise.ingest.table import Column, Integers, name
-from lengthwise.sample import Array
+from lengthwise.sample import Array, Mask
+from lengthwise.settings.reading import ReadingSettings
 
 _CODES = {"-1", "0", "1", "2", "3"}
 _CHANCE = 0.01
 """That the rows at the longest time share one value for no reason."""
+_MANY_BATCHES = 10
+"""Rows in which a share follows the time by chance about once in 40 tables."""
 
 
 def statuses(rows: Rows) -> Iterator[Finding]:
@@ -30,7 +34,8 @@ def statuses(rows: Rows) -> Iterator[Finding]:
     ):
         return
     longest = rows.time == rows.time.max()
-    undated = [c.levels < 0 for c in rows.unused if c.dated and (c.levels < 0).sum() > 2]
+    blanks = {c: c.levels < 0 for c in rows.unused[:50] if 2 < (c.levels < 0).sum() < len(longest) - 2}
+    starts = [approximate_dates(c) for c in [c for c in rows.unused if c.dated][:3]]
     for column in (c for c in rows.unused if not c.dated):
         keys = status.few_values(column)
         levels = column.levels + 1 if len(keys) <= 6 else np.zeros(0, np.intp)
@@ -48,15 +53,20 @@ def statuses(rows: Rows) -> Iterator[Finding]:
         top = levels == levels[np.argmax(longest)]
         # One value marks the rows at the end of the test, or those with one time where the others have two.
         stopped = longest.sum() > 1 and (top == longest).all()
-        piled = longest.sum() > 2 and top[longest].all() and top.mean() ** (longest.sum() - 1) < _CHANCE
+        balanced = np.ptp(sizes[sizes > 0]) <= (len(points) > 20) and _is_planned(levels, different)
+        # Units that began at different times do not tie at the end. A planned group may just live longer.
+        staggered = not (column.numeric or balanced) and different <= 4
+        run = int((rows.time > rows.time[~top].max()).sum() * staggered) or int(longest.sum())
+        piled = run > 2 and top[longest].all() and top.mean() ** (run - 1) < _CHANCE
         piled = piled and ("0" in keys or not is_explained(column)) and "covariate" not in column.meanings
         kinds = [points[levels == level].mean() for level in np.flatnonzero(sizes)]
         typed = not points.all() and set(kinds) == {0, 1} and len(points) > different
         worded = any(map(status.CENSORING.search, keys))
         hinted = headers.hints(column.name, "status") or keys == {"left", "right"}
         hinted |= headers.hints(column.name, "outcome") and not column.numeric
-        hinted |= any(np.array_equal(levels == levels[np.argmax(gaps)], gaps) for gaps in undated)
-        balanced = np.ptp(sizes[sizes > 0]) <= (len(points) > 20) and _is_planned(levels, different)
+        # Two columns are often empty together. That only tells if the other is a date.
+        hinted |= any(_goes_with(levels, gaps) for c, gaps in blanks.items() if c.dated or levels[gaps].all())
+        hinted |= any(_share_an_end(levels, start, rows.time) for start in starts)
         words = {key for key in status.worded(keys) if len(key) > 3} - {"left", "right"}
         remarked = any(map(status.UNFAILED.search, keys)) or (bool(words) and sizes[0] == 0)
         labels = all(re.fullmatch(r"\D{1,9} ?\d+|(\w+ )?[abmf]|(fe)?male", key) for key in keys)
@@ -82,6 +92,18 @@ def statuses(rows: Rows) -> Iterator[Finding]:
         ):
             keep = NO_STATUS._replace(cost=1.5 if column.numeric and len(rows.unused) == 1 else 1)
             yield Finding("doubt", f"{text}, but every time was read as an event", options, keep)
+
+
+def _goes_with(levels: Integers, gaps: Mask) -> bool:
+    """Whether another column is empty in just the rows of one value, as the reason for leaving is."""
+    return np.array_equal(levels == levels[np.argmax(gaps)], gaps)
+
+
+def _share_an_end(levels: Integers, start: Array, time: Array) -> bool:
+    """Whether the units of one value alone were all timed until one day: the later the start, the shorter."""
+    marked = [rows for level in np.unique(levels) if (rows := (levels == level) & ~np.isnan(start)).sum() > 4]
+    ended = [np.corrcoef(start[rows], time[rows])[0, 1] < -0.995 for rows in marked]
+    return sum(ended) == 1
 
 
 def _is_planned(levels: Integers, different: int) -> bool:
@@ -164,6 +186,23 @@ def counts(rows: Rows) -> Iterator[Finding]:
         yield Finding(level, text, options, keep)
 
 
+def inspections(rows: Rows, settings: ReadingSettings) -> Iterator[Finding]:
+    """Where each row was read as one event: two counts that may be those of a batch, inspected once."""
+    if "time" not in rows.roles or "status" in rows.settled or settings.columns.count or not rows.event.all():
+        return
+    columns = [c.full for c in rows.unused if c.numeric and not c.counts_rows and not is_explained(c)]
+    count = rows.roles.get("count")
+    if options := layouts.inspections(rows.table, rows.roles["time"], [*columns, *filter(None, [count])]):
+        keep = f"{name(count)} is the number of units in each row" if count else "each row is one unit"
+        yield Finding(
+            "ask" if len(columns) + bool(count) == 2 and len(rows.lower) >= _MANY_BATCHES else "doubt",
+            "one column never exceeds another, and its share of it moves with the time, so each row may "
+            "count the units of a batch",
+            options,
+            rows.table.option(keep, 2, count=count or "none"),
+        )
+
+
 def _are_classes(time: Array) -> bool:
     """Times so close on their grid that single units would often tie, and that never do."""
     steps = np.diff(np.sort(time))
@@ -171,6 +210,11 @@ def _are_classes(time: Array) -> bool:
         return False
     expected_ties = len(time) * (len(time) - 1) / 2 / (np.ptp(time) / steps.min() + 1)
     return bool(expected_ties > 3)
+
+
+def _runs_up(values: Array, time: Array) -> bool:
+    """As a running total does, and not as the time does in another unit."""
+    return bool((np.diff(values) >= 0).all() and np.corrcoef(values, time)[0, 1] < 0.999)
 
 
 def _count_level(rows: Rows, column: Column, alone: bool) -> Level | None:
@@ -201,6 +245,8 @@ def _count_level(rows: Rows, column: Column, alone: bool) -> Level | None:
     if (fits and len(values) > 4 and (grouped or (small and values.all()))) or (
         hinted and (in_order or grouped)
     ):
+        return "doubt"
+    if fits and different > 5 and "status" not in rows.roles and _runs_up(values, time):
         return "doubt"
     if mostly_one and values.all() and len(values) > 7 and len(rows.unused) == 1:
         return "doubt"

@@ -6,7 +6,7 @@ from itertools import permutations, product
 import numpy as np
 
 from lengthwise.ingest import headers
-from lengthwise.ingest.columns.life_tables import PARTS, Series, option, series_of, tally
+from lengthwise.ingest.columns.life_tables import PARTS, Series, option, other_losses, series_of, tally
 from lengthwise.ingest.refusal import Finding, Inferred, Option
 from lengthwise.ingest.table import Column, Roles, Table, name
 from lengthwise.sample import Array
@@ -56,6 +56,8 @@ def examine(table: Table, roles: Roles, settings: ReadingSettings) -> Finding | 
     if not time or time.positions is not None or "status" in roles or not 3 <= len(time.cells) <= _LONGEST:
         return None
     given = {part: roles[part] for part in PARTS if part in roles}
+    if given.keys() >= {"inspected", "alive"}:
+        return None
     free = [c for c in table.unused(roles) if c.whole and not (c.counts_rows and "id" in c.meanings)]
     if "count" in roles and time.values[0] == 0:  # Nothing fails at time 0, so this may be the number alive.
         free.insert(0, roles["count"])
@@ -169,7 +171,9 @@ class _Search:
         if exact or hinted or ends or self.given:
             return Finding("ask", text, options, keep)
         even = len(np.unique(np.diff(np.unique(time.values)).round(9))) <= len(time.distinct) / 3
-        return Finding("doubt" if even else "hint", text, options, keep._replace(cost=1))
+        # Ranks fall by one in each row. Nothing else keeps falling for long by chance.
+        long = len(left.distinct) > _FEWEST_SUMS and np.ptp(self.values[left]) >= len(left.cells)
+        return Finding("doubt" if even or long else "hint", text, options, keep._replace(cost=1))
 
     def _contradiction(self) -> Finding | None:
         for column in self.free if self.given and not self.declined & {"alive", "at_risk"} else ():
@@ -177,7 +181,17 @@ class _Search:
                 text = (
                     f"the numbers in {column.label} do not fall by the failures and suspensions of each row"
                 )
-                return Finding("doubt", f"{text}, so some units may be miscounted")
+                text += ", so some units may be miscounted"
+                if self.given.keys() >= {"failures", "suspensions"} and self.cumulative is not False:
+                    counts = {"failures": self.values[self.given["failures"]], "alive": self.values[column]}
+                    if (
+                        _rises(counts["failures"], self.series)
+                        and not tally(counts, self.series, True).wrong.any()
+                    ):
+                        lost = other_losses(self.table, self.given | {"alive": column}, True)
+                        keep = self.table.option(f"{name(column)} is no number of units", 3, alive="none")
+                        return Finding("ask", text, [lost], keep)
+                return Finding("doubt", text)
         return None
 
     def events_so_far(self, time: Column) -> Finding | None:

@@ -3,26 +3,25 @@
 import math
 import re
 from collections.abc import Iterator
-from itertools import permutations
 
 import numpy as np
 
 from lengthwise.ingest import headers
 from lengthwise.ingest.columns import candidates, life_tables
-from lengthwise.ingest.columns.doubts.rows import Rows, is_grid, rank_correlation
+from lengthwise.ingest.columns.doubts import curves
+from lengthwise.ingest.columns.doubts.rows import Rows, rank_correlation
 from lengthwise.ingest.refusal import Finding, Option, quoted
-from lengthwise.ingest.table import Column, Table, name
-from lengthwise.sample import Array
+from lengthwise.ingest.table import Column, name
 from lengthwise.settings.reading import ReadingSettings
 
 _CHANCE = 1e-4
 """That ordinary numbers all end below 60, as 60% of them do."""
 _LIKELIER = 1.0
 """The difference in `time_cost` at which another column is plainly the better one."""
+_LONG_SCHEDULE = 10
+"""So many lives are never evenly spaced."""
 _FAR = 0.7
 """Years and day numbers are all above this share of the largest."""
-_MOST_COLUMNS = 12
-"""A curve is a narrow table."""
 
 
 def examine(rows: Rows, settings: ReadingSettings) -> Iterator[Finding]:
@@ -39,9 +38,12 @@ def _shares(rows: Rows, time: Column) -> Iterator[Finding]:
     if rows.roles.keys() - {"time", "group"} or "status" in rows.settled:
         return
     keep = rows.table.option("each row is one life", 1, time=time, status="none")
-    if (found := curve(rows.table)) and time in found:
-        sure = time is found[1] and time.values[0] in (1, 100)
-        yield Finding("ask" if sure else "doubt", curve_text(*found))
+    if (
+        (curve := curves.find(rows.table))
+        and time in (curve.ages, curve.share)
+        and not curves.may_count(curve.share)
+    ):
+        yield Finding("ask" if curve.plain else "doubt", curve.text)
     elif rows.lower.max() <= 1 and rows.unused and not headers.unit_of(time.name) and _may_be_share(time):
         text = f"no value in {time.label} is above 1, so they may be shares of the units and not times"
         yield Finding("doubt", f"{text}. A fit needs each unit's time, or the numbers of units", keep=keep)
@@ -50,38 +52,6 @@ def _shares(rows: Rows, time: Column) -> Iterator[Finding]:
 def _may_be_share(column: Column) -> bool:
     said = headers.hints(column.name, "share") and "time" not in headers.words(column.name)
     return said or (bool(column.name) and not headers.hints(column.name, "time"))
-
-
-def curve(table: Table) -> tuple[Column, Column] | None:
-    """The times and the shares, if the table gives the share that survives, or has failed, at each time."""
-    numeric = [c for c in table.columns if c.numeric] if len(table.header) <= _MOST_COLUMNS else []
-    shares = [c for c in numeric if ("%" in c.name or headers.hints(c.name, "share")) and not c.counts_rows]
-    numeric.sort(key=lambda column: column.counts_rows)
-    pairs = ((ages, share) for ages, share in permutations(numeric, 2) if share in shares)
-    return next((pair for pair in pairs if _is_curve(pair[0].values, pair[1])), None)
-
-
-def curve_text(ages: Column, share: Column) -> str:
-    return (
-        f"{share.label} looks like a share of the units at each time in {ages.label}, so the rows may be "
-        "points of a curve and not lifetimes. A fit needs the numbers of units"
-    )
-
-
-def _is_curve(ages: Array, share: Column) -> bool:
-    rising = (np.diff(ages) > 0) | (ages[1:] != ages[0])  # Each further curve starts where the first did.
-    steps = np.diff(share.values)[rising]
-    monotone = len(steps) > max(2, len(ages) / 2) and ((steps >= 0).all() or (steps <= 0).all())
-    if (
-        not monotone
-        or not (np.diff(ages)[rising] > 0).all()
-        or not 0 <= share.values.min() <= share.values.max() <= 100
-    ):
-        return False
-    # The plotting positions of single units rise in even steps.
-    uneven = np.ptp(steps[1:-1]) > 0.3 * abs(steps.mean())
-    counted = share.whole and not re.search("%|percent|pct", share.name.casefold())  # Left to tallies.py.
-    return bool(uneven and (ages[0] == 0 or is_grid(ages)) and not counted)
 
 
 def _schedule(rows: Rows, column: Column) -> Iterator[Finding]:
@@ -94,8 +64,11 @@ def _schedule(rows: Rows, column: Column) -> Iterator[Finding]:
         yield Finding("doubt", text, _others(rows, 6), Option({}, "", 4))
     elif rows.event.all() and "status" not in rows.roles and np.ptp(np.diff(time)) < 1e-9 * np.ptp(time):
         for other in (c for c in rows.unused if c.numeric and np.isfinite(c.values).all()):
-            if abs(rank_correlation(other.values, time)) > 0.9 and np.ptp(np.diff(other.values)) > 0:
-                text = f"the times in {column.label} are evenly spaced, and {other.label} follows them"
+            follows = len(time) >= _LONG_SCHEDULE or abs(rank_correlation(other.values, time)) > 0.9
+            if follows and np.ptp(np.diff(other.values)) > 0:
+                text = (
+                    f"the times in {column.label} are evenly spaced, with a value in {other.label} for each"
+                )
                 yield Finding("doubt", f"{text}, so they may be the times of measurements and not lifetimes")
 
 
