@@ -230,6 +230,11 @@ def test_in_a_log_with_types_of_row_the_failures_are_offered_first(files, kinds)
     assert (keys["repeated"], keys["event"], choice.events) == ("repairs", [kinds[1]], 3)
 
 
+def test_a_mistyped_first_row_is_reported_under_its_header(files):
+    error = files.error("time,status,site\nabout 12,1,a b\n30,0,c\n7,1,c\n44,1,d\n")
+    assert "row 2, column “time”" in str(error)
+
+
 def test_the_repair_that_starts_the_clock_is_accounted_for(files):
     reading = files.read(table("date", [date(2024, 1, 1) + timedelta(t) for t in TIMES]), "repeated: repairs")
     assert "1 repair on the first date" in reading.summary

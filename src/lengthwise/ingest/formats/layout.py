@@ -143,6 +143,10 @@ def _find_header(top: list[Row], named: set[str], row_names: bool) -> tuple[int 
         or _ends_in_series(top[i])
         or all(headers.meanings(c) or c.casefold() in named for c in filter(cells.is_text, top[i]))
     ]
+    # A mistyped first row must not hide a header that is unmistakable.
+    candidates = candidates or [
+        i for i in range(start) if known(top[i]) > 1 and not (valued[i] or _is_comment(top[i]))
+    ]
     if not candidates:
         numbered = start == 0 and len(top) > 1 and _is_numbered_header(top, named)
         return (0, 1) if numbered else (None, start)
