@@ -28,6 +28,11 @@ LATE = np.r_[LIVES[:45], np.arange(50, 65)], np.repeat([1, 0], [45, 15])
     [
         ("never reach 60", {"time": MINUTES // 60 * 100 + MINUTES % 60}, {"time": MINUTES}),
         ("never reach 60", {"time": [f"{m // 60}.{m % 60:02}" for m in MINUTES]}, {"time": MINUTES * 50}),
+        (
+            "each repeats its unit's time",
+            {"sample_id": range(64), "time": np.r_[LIVES, LIVES[:4]], "patient_id": np.arange(64) % 60 + 100},
+            {"sample_id": range(64), "time": np.r_[LIVES, LIVES[4:8]], "litter_id": np.arange(64) % 60 + 100},
+        ),
         ("shares of the units", {"site": ["a"] * 60, "survival": LIVES / 100}, {"hours": LIVES / 100}),
         ("may count the events", {"MIS": range(1, 61), "claims": LIVES}, {"No": range(1, 61), "x": LIVES}),
         (
@@ -79,6 +84,13 @@ def test_what_a_code_was_taken_to_mean_is_noted_until_the_sidecar_says(files):
     assert noted("time,observed\n5,1\n7,0\n")
     assert not noted("time,observed\n5,1\n7,0\n", "event: 1")
     assert not noted("time,observed\n5,dead\n7,alive\n")
+
+
+def test_a_negative_code_is_offered_as_missing_and_a_slip_is_not(files):
+    assert files.settled("days\n5\n-999\n7\n9\n") == ["5 7 9"]
+    coded = table(weight=WATCHED, age_at_death=np.where(ENDED, LIVES, -999))
+    assert ("age_at_death",) in chosen(files.error(coded).choices, "time")
+    assert not files.error("days\n5\n-3\n7\n9\n").choices
 
 
 def test_limits_of_detection_are_offered_as_left_censored(files):

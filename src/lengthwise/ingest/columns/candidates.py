@@ -7,6 +7,7 @@ import numpy as np
 
 from lengthwise.ingest import headers
 from lengthwise.ingest.columns import endpoints, layouts, status
+from lengthwise.ingest.columns.numbers import as_a_code
 from lengthwise.ingest.columns.status import EVENT, RUNNING
 from lengthwise.ingest.refusal import Option
 from lengthwise.ingest.table import Column, Roles, Table, name
@@ -30,6 +31,8 @@ def time_cost(column: Column) -> float:
 def _time_cost(column: Column) -> float:
     """Lifetimes are positive, mostly different, and widely spread."""
     values = column.values[np.isfinite(column.values)][:20_000]
+    if len(values) and values.min() < 0 and as_a_code(column.cells[column.values < 0]):
+        values = values[values >= 0]  # they count as missing, which has its own cost
     if not len(values) or values.min() < 0 or not values.any():
         return np.inf
     meanings, distinct = column.meanings, len(np.unique(values))

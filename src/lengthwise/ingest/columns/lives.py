@@ -7,7 +7,7 @@ import numpy as np
 from lengthwise.ingest import headers
 from lengthwise.ingest.columns import candidates, labels, layouts, life_tables
 from lengthwise.ingest.columns.dates import NoEnd, holds_dates, read_durations
-from lengthwise.ingest.columns.numbers import Numbers, read_numbers
+from lengthwise.ingest.columns.numbers import Numbers, as_a_code, read_numbers
 from lengthwise.ingest.columns.recording import Lives
 from lengthwise.ingest.columns.repeated import by_unit
 from lengthwise.ingest.columns.status import (
@@ -141,7 +141,10 @@ class LifeReader:
 
     def _time_column(self, column: Column, marks: bool = True, endless: bool = False) -> Numbers:
         numbers = self._numbers(column, marks)
-        column.forbid(numbers.values < 0, "is negative, which a time cannot be. Correct it")
+        negative = numbers.values < 0
+        column.forbid(
+            negative, "is negative, which a time cannot be. Correct it", *as_a_code(column.cells[negative])
+        )
         if not endless:
             remedy = "For a unit still running, give its age and mark it as censored"
             column.forbid(np.isinf(numbers.values), f"is infinite, which a time cannot be. {remedy}")

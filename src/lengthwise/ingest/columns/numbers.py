@@ -155,8 +155,19 @@ def _meanings(cell: str, column: Column, decimal: str) -> list[Option]:
             Option({"annotated": "event"}, f"a time like {quoted(cell)} is an event", 1),
         ]
     wordy = column.numeric and len(cell) < 60 and not re.search(r"\d|^#", cell) and not _says_running(cell)
+    return [_no_value(cell)] * wordy
+
+
+def _no_value(cell: str) -> Option:
     meaning = f"{quoted(cell)} means that there is no value, and not that the unit was still running"
-    return [Option({"missing": [cell]}, meaning, 1)] * wordy
+    return Option({"missing": [cell]}, meaning, 1)
+
+
+def as_a_code(negative: Array) -> list[Option]:
+    """One negative number that recurs, or one such as -999, may stand for a time that is not known."""
+    codes = np.unique(negative).tolist()
+    coded = len(codes) == 1 and (len(negative) > 1 or re.fullmatch(r"-9+(\.0+)?", codes[0]))
+    return [_no_value(codes[0])] if coded else []
 
 
 def _fault(cell: str, decimal: str) -> str:

@@ -13,6 +13,8 @@ from lengthwise.ingest.table import Column, name
 
 _MOSTLY = 0.9
 """The share of rows that must follow a schedule. A few visits are always missed."""
+_BY_CHANCE = 0.05
+"""Copies of a unit's time are doubted if independent lives would tie so often with less than this chance."""
 
 
 def repeats(rows: Rows) -> Iterator[Finding]:
@@ -103,11 +105,16 @@ def _changing_covariates(rows: Rows, ids: Column, spells: Spells) -> list[Option
     return [rows.table.option(meaning, -1, id=ids.full, repeated=way, covariates=covariates)]
 
 
+def _copies(spells: Spells) -> bool:
+    """Every later row of a unit has the time and status of its first."""
+    same = (spells.time == spells.previous_time) & (spells.event == np.roll(spells.event, 1))
+    return bool(same[~spells.first].all())
+
+
 def _repeats_one_life(rows: Rows, ids: Column, spells: Spells) -> bool:
     """Each unit has one time in all its rows, as in a list of visits, and the ids do not label the times."""
     later, lives = ~spells.first, spells.time[spells.first]
-    same = (spells.time == spells.previous_time) & (spells.event == np.roll(spells.event, 1))
-    if not same[later].all() or later.mean() < 1 / 3 or len(np.unique(lives)) < 3:
+    if not _copies(spells) or later.mean() < 1 / 3 or len(np.unique(lives)) < 3:
         return False
     measured = any(
         c is not ids and (c.levels[spells.row] != np.roll(c.levels[spells.row], 1))[later].any()
@@ -116,6 +123,13 @@ def _repeats_one_life(rows: Rows, ids: Column, spells: Spells) -> bool:
     together = (np.diff(ids.levels) != 0).sum() < 2 * len(lives)
     ordered = abs(rank_correlation(lives, np.arange(len(lives)))) > 0.95
     return measured and not ordered and ("id" in ids.meanings or (together and not is_explained(ids)))
+
+
+def _listed_twice(ids: Column, spells: Spells) -> bool:
+    """Some units recur with one time, as a patient with two specimens does, and ties would not explain it."""
+    ties = np.unique(spells.time[spells.first], return_counts=True)[1]
+    chance = np.sum((ties / ties.sum()) ** 2) ** np.sum(~spells.first)
+    return "id" in ids.meanings and _copies(spells) and chance < _BY_CHANCE
 
 
 def _unit_finding(rows: Rows, column: Column, headed: bool, tried: int) -> Finding | None:
@@ -151,11 +165,13 @@ def _unit_finding(rows: Rows, column: Column, headed: bool, tried: int) -> Findi
             options += _changing_covariates(rows, column, spells)
             keep = table.option("each row is a spell at risk, on the unit's own age", 0, id="none")
             return Finding("doubt", f"{text}, but each spell was counted as a unit", options, keep)
-    elif timed and _repeats_one_life(rows, column, spells):
+    elif timed and (
+        (listed_often := _repeats_one_life(rows, column, spells)) or _listed_twice(column, spells)
+    ):
         once = table.option(
             f"{name(column)} is the unit, and its life counts once", id=whole, repeated="first"
         )
-        sure = headed or (not column.numeric and number > 4)
+        sure = listed_often and (headed or (not column.numeric and number > 4))
         return Finding(
             "ask" if sure else "doubt",
             f"{text}, and each repeats its unit's time",
