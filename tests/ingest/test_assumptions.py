@@ -93,6 +93,27 @@ def test_a_negative_code_is_offered_as_missing_and_a_slip_is_not(files):
     assert not files.error("days\n5\n-3\n7\n9\n").choices
 
 
+OUTCOMES = np.array([["alive", "alive with disease"], ["death", "death from other causes"]])
+LOOKS = np.array([0, 5, 19, 34, 47, np.inf])[np.searchsorted([5, 19, 34, 47], LIVES) + np.array([[0], [1]])]
+
+
+@pytest.mark.parametrize(
+    ("content", "events"),
+    [
+        (table(months=TIMES, status=OUTCOMES[ENDED, WATCHED % 2]), ENDED.sum()),
+        (
+            table(t1=LOOKS[0], t2=LOOKS[1], event=1 * (LIVES <= 47), censor=1 * (LIVES > 47)),
+            (LIVES <= 47).sum(),
+        ),
+        ("dish,t_0,t_0.5,t_1,t_2,t_12\nA,25,24,20,11,2\nB,25,25,21,9,4\nC,25,22,22,8,1\n", 68),
+    ],
+    ids=["phrases as statuses", "an infinite limit", "times after a t"],
+)
+def test_the_right_reading_comes_first(files, content, events):
+    best = files.read(content, files.error(content).choices[0].sidecar).sample
+    assert best.events == events and best.exact.any() == ("months" in content)
+
+
 def test_limits_of_detection_are_offered_as_left_censored(files):
     content = table(T=[1] * 4 + [5] * 3 + [2, 3, 4, 6, 9, 12], E=[0] * 7 + [1] * 6)
     assert "0..1 0..1 0..1 0..1 0..5 0..5 0..5 2 3 4 6 9 12" in files.settled(content)

@@ -93,7 +93,7 @@ def times(table: Table, columns: list[Column]) -> list[Option]:
                 not headers.hints(last.name, "truncation")
                 and abs(first.position - last.position) <= 2
                 and _is_below(first, last)
-                and first not in own_times(table).values()
+                and (first not in own_times(table).values() or _is_open(last))
             ):
                 cost = costs[last] - costs[best[0]] + max(costs[first] - costs[last] - 3, 0)
                 cost = min(cost, costs[first] - costs[best[0]] + 0.5) - 0.7 * (
@@ -122,10 +122,15 @@ def _is_below(first: Column, last: Column) -> bool:
     return bool(np.nanmax(a) > 0.3 * b[np.isfinite(b)].max() and not headers.hints(first.name, "condition"))
 
 
+def _is_open(column: Column) -> bool:
+    """Only the upper limit of an interval can be infinite."""
+    return bool(np.isinf(column.values).any())
+
+
 def pairs(table: Table, first: Column, last: Column, costs: tuple[float, float, float]) -> list[Option]:
     """Two columns as late entry and exit, as the ends of a life, and as the limits of an interval."""
     a, b = name(first), name(last)
-    if layouts.are_classes(first, last):
+    if layouts.are_classes(first, last) or _is_open(last):
         costs = (*costs[:2], min(costs[2], -0.5))
     return [
         table.option(

@@ -103,6 +103,8 @@ def _find_status(finder: RoleFinder) -> None:
             # Several flags are as often conditions, unless a header speaks of a status.
             varied = [column for column in coded if len(column.distinct) > 1]
             cost = 3 if len(varied) == 1 or any(map(is_named_status, varied)) else 1.5 * bool(varied)
+            if "end" in finder.roles and "" in finder.roles["end"].distinct:
+                cost = 0  # the empty ends show who is still running
             raise Refusal(cause, *counted, *finder.statuses(coded), NO_STATUS._replace(cost=cost))
         found = coded
     if declared and not found:

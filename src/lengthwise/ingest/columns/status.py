@@ -78,9 +78,10 @@ def worded(keys: Iterable[str]) -> dict[str, float]:
 
 
 def likely(keys: Iterable[str]) -> dict[str, float]:
-    """As `worded`, with the usual sense of 1 and 0, or yes and no."""
+    """As `worded`, with the usual sense of 1 and 0, of yes and no, and of "alive with disease"."""
     codes = {key: match[1] if (match := _CODE_AND_WORD.fullmatch(key)) else key for key in keys}
-    return {key: _FLAGS[code] for key, code in codes.items() if code in _FLAGS} | worded(codes)
+    opened = {key: _WORDS[word] for key in codes if len(word := key.split(" ")[0]) > 3 and word in _WORDS}
+    return opened | {key: _FLAGS[code] for key, code in codes.items() if code in _FLAGS} | worded(codes)
 
 
 def suggests_running(text: str) -> bool:

@@ -130,7 +130,10 @@ def _is_timed(run: list[Column]) -> bool:
     if first in ("x1", "t1", "T1", "d1") and _is_numbered(run) and len(run) < 5:
         return False
     return bool(
-        unit_of(first) or point.in_calendar or point.form in ("#", "t#") or re.search(_EVENTS, point.form)
+        unit_of(first)
+        or point.in_calendar
+        or re.fullmatch(r"(t|time)?[ _.-]?#", point.form)
+        or re.search(_EVENTS, point.form)
     )
 
 
