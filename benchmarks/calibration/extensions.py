@@ -62,8 +62,8 @@ def coverage(cell: Cell, samples: int) -> Array:
 
     rows = []
     for answer in _answers(drawn, cell):
-        covered = holds(replace(answer, fits=answer.fits[:1]))  # the other models can only widen this
-        covered = covered if covered.all() or len(answer.fits) < 2 else holds(answer)
+        covered = holds(replace(answer, fits=answer.fits[:1], also=()) if answer.fits else answer)
+        covered = covered if covered.all() else holds(answer)  # the other models can only widen it
         hump = bool(answer.fits) and risk(answer.fits[0]).shape == "hump" if model == THRESHOLD else np.nan
         finite = np.isfinite(truth)
         never = np.nan if finite.all() else covered[~finite].all()

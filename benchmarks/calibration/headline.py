@@ -115,21 +115,16 @@ def coverage(cell: Cell, samples: int) -> Array:
     low_enough, high_enough = np.zeros((2, samples, 5), dtype=bool)
     ends = np.full((samples, 2, 2), np.nan)
     levels = {name: np.zeros(samples) for name in batched}
+    simple = np.zeros(samples, dtype=bool)
     for row, answer in enumerate(answers):
-        if (
-            answer.fits
-            and not answer.also
-            and all(fit.model in batched and fit.interval_censored_refit is fit for fit in answer.fits)
-        ):
-            for fit, excess in zip(answer.fits, aic_excess(answer.fits, answer.workings), strict=True):
-                levels[fit.model][row] = reduced_confidence(0.95, excess)
-            if all(batched[fit.model].found[row] for fit in answer.fits):
-                continue
-            for each in levels.values():
-                each[row] = 0
-        found = shown(answer, targets)
-        low_enough[row], high_enough[row] = ~(found[:, 0] > values), ~(found[:, 1] < values)
-        ends[row] = np.log(found[1:3])
+        if answer.fits and all(fit.interval_censored_refit is fit for fit in answer.fits):
+            pairs = list(zip(answer.fits, aic_excess(answer.fits, answer.workings), strict=True))
+            quick = [
+                (f.model, excess) for f, excess in pairs if f.model in batched and batched[f.model].found[row]
+            ]
+            for name, excess in quick:
+                levels[name][row] = reduced_confidence(0.95, excess)
+            simple[row] = len(quick) == len(pairs) and not answer.also
     for name, fits in batched.items():
         rows = np.flatnonzero(levels[name])
         if not len(rows):
@@ -146,6 +141,13 @@ def coverage(cell: Cell, samples: int) -> Array:
             ends[rows] = np.stack(
                 [np.fmin(ends[rows], own)[..., 0], np.fmax(ends[rows], own)[..., 1]], axis=-1
             )
+
+    # Anything else can only widen an interval, so it is worked out only for a miss or a width.
+    wanted = ~(low_enough & high_enough).all(axis=1) | ((kind == "complete") & (np.arange(samples) < WIDTHS))
+    for row in np.flatnonzero(wanted & ~simple):
+        found = shown(answers[row], targets)
+        low_enough[row], high_enough[row] = ~(found[:, 0] > values), ~(found[:, 1] < values)
+        ends[row] = np.log(found[1:3])
 
     covered = low_enough & high_enough
     for row in [*np.flatnonzero(~covered[:, 1])[:2], 0]:  # against the public function

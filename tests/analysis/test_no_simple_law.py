@@ -44,6 +44,17 @@ def test_amid_the_events_a_splines_intervals_also_span_those_with_no_model():
     assert answer.reliability(0.1).lower == answer.fits[0].reliability(0.1).lower
 
 
+def test_a_gompertz_that_a_few_early_failures_suit_does_not_vouch_for_b10():
+    """Of a mixture whose B10 is 15.3: a quarter are exponential, and 40% of those have failed by then."""
+    lives = np.r_[
+        stats.expon(scale=30).ppf(SHARES[50::100]), stats.weibull_min(4, scale=200).ppf(SHARES[10::21])
+    ]
+    answer = answer_for(Sample(lives), AnalysisSettings(replicates=39, models=("weibull", "gompertz")))
+    assert answer.model == "gompertz"
+    assert answer.quantile(0.1).lower < -30 * np.log(0.6) < answer.fits[0].quantile(0.1).lower
+    assert answer.reliability(20).lower == nonparametric(lives).reliability(20).lower
+
+
 def test_a_group_reaches_the_spline_however_many_models_are_rejected_first():
     assert choice(BATHTUB, Workings().within("group", "A")).best == "spline"
 

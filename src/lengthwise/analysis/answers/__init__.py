@@ -24,10 +24,10 @@ def answer_by(choice: ModelChoice, sample: Sample, settings: AnalysisSettings, w
     if choice.reason:
         return ModelFree(sample, settings, workings, reason=choice.reason)
     fits = choice.contenders
-    in_doubt = any(fit.family.knots for fit in fits) or fits[0].model == GOMPERTZ.name
-    return ChosenModels(
-        sample, settings, workings, fits=fits, also=[DataLimits(sample, settings, workings)] * in_doubt
-    )
+    gompertz = fits[0].model == GOMPERTZ.name
+    also = [DataLimits(sample, settings, workings, early=gompertz)]
+    in_doubt = gompertz or any(fit.family.knots for fit in fits)
+    return ChosenModels(sample, settings, workings, fits=fits, also=also * in_doubt)
 
 
 def one_population(sample: Sample, settings: AnalysisSettings, workings: Workings) -> Answer:
