@@ -10,8 +10,10 @@ NEEDS_COMPILER := import sys; sys.version_info < (3, 14) or print("Python 3.14 a
 reports: setup
 	$(PY) -m snakemake
 
+# The settings are those of the workflow's jobs, and pipeline/workers/client.py gives their reasons.
 test: setup
-	OPENBLAS_NUM_THREADS=1 $(PY) -m pytest -n 2 --dist loadgroup
+	OPENBLAS_NUM_THREADS=1 MALLOC_TRIM_THRESHOLD_=134217728 MALLOC_MMAP_THRESHOLD_=16777216 \
+		$(PY) -m pytest -n 2 --dist loadgroup
 
 lint: setup
 	$(PY) -m ruff check .

@@ -28,12 +28,17 @@ identifier: 10.5555/12345678
 SEALS = "hours\n112\n187\n240\n305\n351\n398\n446\n520\n573\n648\n761\n905\n1130\n"
 
 _SERVER = """
-import atexit, socket, sys
+import atexit, os, socket, sys
 import snakemake.api, snakemake.cli, snakemake.workflow, snakemake.executors.local
 import lengthwise.pipeline.snakefile.rules
-from lengthwise.pipeline.workers.server import serve
+from lengthwise.pipeline.workers import server
+
+server.start()  # the runs share one server of stages too
+stages = {server.ADDRESS: os.environ[server.ADDRESS]}
+server.start = lambda: os.environ.update(stages)
 
 def main(argv):
+    atexit._clear()  # or the end of a run would stop that server
     sys.argv = argv
     try:
         snakemake.cli.main(argv[1:])
@@ -44,7 +49,7 @@ def main(argv):
     finally:
         atexit._run_exitfuncs()
 
-serve(socket.socket(fileno=int(sys.argv[1])), main, lambda first: None)
+server.serve(socket.socket(fileno=int(sys.argv[1])), main, lambda first: None)
 """
 
 
@@ -53,7 +58,7 @@ class Project:
     folder: Path
     product: Path
     server: str | None = None
-    """The address of a process that has imported Snakemake, which is most of the cost of a small run."""
+    """The address of a process that has made the imports, which are most of the cost of a small run."""
 
     def start(self, module, *arguments, fresh=False, **environment):
         """A run with `fresh` or an environment of its own is a new Python, as a user's is."""
