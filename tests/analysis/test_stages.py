@@ -94,6 +94,14 @@ def test_a_law_that_can_pass_through_every_count_is_not_fitted():
     assert models["generalized-gamma"].aic < models["weibull"].aic
 
 
+@pytest.mark.parametrize(("power", "best"), [(1, "weibull"), (30, "generalized-gamma")])
+def test_a_slow_test_keeps_all_its_replicates_only_if_it_decides(power, best):
+    lives = stats.gengamma(1 / power, 2 * power).ppf((np.arange(60) + 0.5) / 60)
+    results = run(Sample(lives), models=("weibull", "generalized-gamma"), replicates=249)
+    assert (results.best, results.models["weibull"].gof.replicates) == (best, 249)
+    assert (results.models["generalized-gamma"].gof.replicates > 199) == (best != "weibull")
+
+
 def test_a_group_with_no_fit_does_not_stop_the_others(observed):
     parts = {"a": observed("right", 40), "b": Sample(3 * observed("complete", 30).lower), "c": Sample([50])}
     whole = pooled(list(parts.values()))

@@ -6,6 +6,7 @@ from functools import partial
 from lengthwise.analysis.choice import ModelChoice, choice_for, model_names, test_of_fit
 from lengthwise.analysis.sampling.cohort import without_design
 from lengthwise.analysis.workings import Workings, each_or_why_not, successes
+from lengthwise.models import PAPER_MODELS
 from lengthwise.results.models import GoodnessOfFit
 from lengthwise.results.stages import FitStage, GoodnessStage, Selected
 from lengthwise.sample import Sample
@@ -39,7 +40,12 @@ def _test_all(
         (n for n in fits if not (fits[n].family.extension or fits[n].family.infinite_lives)),
         key=lambda n: -fits[n].family.size,
     )
-    test = partial(each_or_why_not, work=lambda name: test_of_fit(fits[name], settings, workings))
+
+    def tested(name: str) -> GoodnessOfFit:
+        slow = fits[name].family.size > 2 and name not in PAPER_MODELS
+        return test_of_fit(fits[name], _fewer_replicates(settings) if slow else settings, workings)
+
+    test = partial(each_or_why_not, work=tested)
     with ThreadPoolExecutor(threads) as pool:
         found = {
             name: each[name]
@@ -69,12 +75,11 @@ def run(sample: Sample, settings: AnalysisSettings, fits: FitStage, *, threads: 
     settings = for_pooled_fits(sample, settings)
     designs = [without_design(settings), *[settings] * bool(design_named(settings.sampling).bias)]
     for each in designs:
-        if costly := not sample.complete and len(sample.collapsed().lower) >= COSTLY_FROM:
-            choice_for(sample, each, workings)  # the tests that decide keep all their replicates
+        whole.append(choice_for(sample, each, workings))  # the tests that decide keep all their replicates
+        costly = not sample.complete and len(sample.collapsed().lower) >= COSTLY_FROM
         tests, untested = _test_all(
             sample.collapsed(), _fewer_replicates(each) if costly else each, workings, threads
         )
-        whole.append(choice_for(sample, each, workings))
         whole[-1].tests.update(tests)
         omitted |= untested
     groups = {

@@ -113,6 +113,7 @@ def _run(
         os.environ.clear()
         os.environ.update(variables)
         gc.freeze()  # or a collection would copy every page that is shared with the server
+        gc.set_threshold(20_000)  # a job is short, and its figures make many objects that soon go
         gc.enable()
         status = main(argv)
     except SystemExit as stop:
