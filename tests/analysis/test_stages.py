@@ -94,9 +94,9 @@ def test_a_law_that_can_pass_through_every_count_is_not_fitted():
     assert models["generalized-gamma"].aic < models["weibull"].aic
 
 
-@pytest.mark.parametrize(("power", "best"), [(1, "weibull"), (30, "generalized-gamma")])
+@pytest.mark.parametrize(("power", "best"), [(1, "weibull"), (0.2, "generalized-gamma")])
 def test_a_slow_test_keeps_all_its_replicates_only_if_it_decides(power, best):
-    lives = stats.gengamma(1 / power, 2 * power).ppf((np.arange(60) + 0.5) / 60)
+    lives = stats.gengamma(power**-2, 2 * power).ppf((np.arange(150) + 0.5) / 150)
     results = run(Sample(lives), models=("weibull", "generalized-gamma"), replicates=249)
     assert (results.best, results.models["weibull"].gof.replicates) == (best, 249)
     assert (results.models["generalized-gamma"].gof.replicates > 199) == (best != "weibull")
