@@ -114,7 +114,7 @@ def lead(results: Results) -> Lead | None:
         text.append(f"{which} {verb_to_have} too few events to tell the models apart.")
     others = [message for kind, message in cautions(results).items() if kind != "small-sample"]
     box = Callout(f"The {len(groups)} groups {verb}: use each one’s own figures", [" ".join(text), *others])
-    histograms = "The histogram of each group’s times" + " as sampled" * bool(results.population)
+    histograms = "The histogram of the times in each group" + " as sampled" * bool(results.population)
     plots = [("group-histograms", f"{histograms}."), overlay(results)]
     return Lead(box, [_table(results)], plots, ("Groups", "Parameters", "Risk with age"))
 
