@@ -1,3 +1,5 @@
+import gc
+
 import numpy as np
 import pytest
 
@@ -15,6 +17,12 @@ def pytest_collection_modifyitems(items):
         item.add_marker(
             pytest.mark.xdist_group(folder if folder in SHARING else f"{folder}-{item.path.stem}")
         )
+
+
+def pytest_collection_finish():
+    """As in the workflow's jobs. Otherwise the collector keeps passing over every library and test."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="session")

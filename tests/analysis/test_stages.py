@@ -15,8 +15,8 @@ from lengthwise.settings import Settings
 QUICK = ("weibull", "exponential", "lognormal")
 
 
-def run(sample, **settings):
-    return analyse(sample, Settings(**{"replicates": 39, "models": QUICK} | settings))[0]
+def run(sample, papers=True, **settings):
+    return analyse(sample, Settings(**{"replicates": 39, "models": QUICK} | settings), papers=papers)[0]
 
 
 def kinds(results):
@@ -89,7 +89,7 @@ def test_a_resampled_curve_comes_whole_from_an_earlier_stage(observed, monkeypat
 
 def test_a_law_that_can_pass_through_every_count_is_not_fitted():
     sample = Sample([0, 1, 2, 3, 4], [1, 2, 3, 4, np.inf], [200, 300, 300, 900, 30000])
-    models = run(sample, models=("weibull", "generalized-gamma", "weibull-mixture")).models
+    models = run(sample, False, models=("weibull", "generalized-gamma", "weibull-mixture")).models
     assert "only 4 ages, and a law of 5 parameters" in models["weibull-mixture"].reason
     assert models["generalized-gamma"].aic < models["weibull"].aic
 
@@ -97,7 +97,7 @@ def test_a_law_that_can_pass_through_every_count_is_not_fitted():
 @pytest.mark.parametrize(("power", "best"), [(1, "weibull"), (0.2, "generalized-gamma")])
 def test_a_slow_test_keeps_all_its_replicates_only_if_it_decides(power, best):
     lives = stats.gengamma(power**-2, 2 * power).ppf((np.arange(150) + 0.5) / 150)
-    results = run(Sample(lives), models=("weibull", "generalized-gamma"), replicates=249)
+    results = run(Sample(lives), False, models=("weibull", "generalized-gamma"), replicates=249)
     assert (results.best, results.models["weibull"].gof.replicates) == (best, 249)
     assert (results.models["generalized-gamma"].gof.replicates > 199) == (best != "weibull")
 
@@ -163,7 +163,7 @@ def test_coarse_times_with_censoring_among_them_warn_that_the_tests_are_lenient(
     def warned(ends, step, n=50):
         times = np.maximum(np.round(np.minimum(lives, ends) / step), 1) * step
         sample = Sample.right_censored(times[:n], (lives <= ends)[:n])
-        return "lenient-tests" in kinds(run(sample, models=("weibull",)))
+        return "lenient-tests" in kinds(run(sample, False, models=("weibull",)))
 
     assert (warned(ends, 10), warned(ends, 0.001), warned(50, 10)) == (True, False, False)
     assert not warned(ends, 10, n=150)
