@@ -1,7 +1,7 @@
 """Cox's model against other packages, as ratios from one run. Needs the `benchmarks` extra.
 
-Each peer's result is checked to be equal before it is timed. `--small` leaves out the million rows,
-on which lifelines takes minutes.
+Each peer's result is checked to be equal before it is timed. Times are tried as drawn, and in whole days,
+which ties them. `--small` leaves out the million rows, on which lifelines can take minutes.
 """
 
 import multiprocessing
@@ -11,6 +11,7 @@ import time
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import product
 
 import lifelines
 import numpy as np
@@ -46,11 +47,11 @@ PEERS = {"lifelines": _lifelines, "SurPyval": _surpyval}
 
 
 def _checked(peer: partial[list[float]], expected: list[float]) -> Timer:
-    """A peer that takes over 2 s is timed on its one checked run."""
+    """A peer that takes over 30 s is timed on its one checked run."""
     start = time.process_time()
     np.testing.assert_allclose(peer(), expected, rtol=1e-4, atol=1e-6)
     first = time.process_time() - start
-    return partial(float, first) if first > 2 else partial(seconds, peer)
+    return partial(float, first) if first > 30 else partial(seconds, peer)
 
 
 def _peak_memory() -> float:
@@ -65,11 +66,13 @@ def main() -> None:
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
             print(f"The million rows take {pool.submit(_peak_memory).result():.0f} MB.\n")
     print("| Work | lengthwise | Peers | Times faster than the fastest |\n|---|---|---|---|")
-    for rows in (1000, 10**6)[: 1 + large]:
-        data = study(rows, TERMS)
+    for rows, tied in product((1000, 10**6)[: 1 + large], (True, False)):
+        times, failed, x = study(rows, TERMS)
+        data = np.ceil(times) if tied else times, failed, x
         expected = ours(*data)
         timers = {name: _checked(partial(peer, *data), expected) for name, peer in PEERS.items()}
-        row(f"Cox’s model, {rows:,} rows, {TERMS} terms", partial(seconds, partial(ours, *data)), timers)
+        work = f"Cox’s model, {rows:,} rows, {TERMS} terms, {'whole days' if tied else 'no ties'}"
+        row(work, partial(seconds, partial(ours, *data)), timers)
 
 
 if __name__ == "__main__":

@@ -64,7 +64,9 @@ def row(work: str, ours: Timer, peers: dict[str, Timer]) -> None:
     mine, *theirs = np.median(rounds, axis=0)
     ratios = rounds[:, 1:].min(axis=1) / rounds[:, 0]
     others = ", ".join(f"{name} {written(value)}" for value, name in sorted(zip(theirs, peers, strict=True)))
-    spread = f"{np.median(ratios):.0f} ({ratios.min():.0f} to {ratios.max():.0f})"
+    spread = "{0:.{3}f} ({1:.{3}f} to {2:.{3}f})".format(
+        *np.quantile(ratios, [0.5, 0, 1]), int(ratios.min() < 10)
+    )
     print(f"| {work} | {written(mine)} | {others} | {spread} |", flush=True)
 
 

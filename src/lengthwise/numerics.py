@@ -14,6 +14,26 @@ quiet = np.errstate(all="ignore")
 
 STEP = 1e-4
 """Of a central difference in theta."""
+_ONE_THREAD = 200_000
+"""BLAS keeps a product of fewer multiplications than this to one thread, so its rounding never varies."""
+_ONE_THREAD_DOT = 8000
+"""The same for the product of two vectors."""
+
+
+def product(a: Array, b: Array) -> Array:
+    """a @ b, of which one at least is a vector, rounded alike on any number of cores."""
+    if max(a.size, b.size) < (_ONE_THREAD if a.ndim + b.ndim > 2 else _ONE_THREAD_DOT):
+        return a.dot(b)
+    return np.einsum("i,i..." if a.ndim == 1 else "ji,i", a, b)
+
+
+def gram(x: Array, weights: Array) -> Array:
+    """The sum of weight times x x' over the last axis."""
+    step = max(_ONE_THREAD // len(x) ** 2, 1) if len(x) > 4 else _ONE_THREAD_DOT
+    if x.shape[1] <= step:
+        return (x * weights) @ x.T
+    parts = (slice(start, start + step) for start in range(0, x.shape[1], step))
+    return sum((gram(x[:, part], weights[part]) for part in parts), np.zeros((len(x), len(x))))
 
 
 class Derivatives(NamedTuple):

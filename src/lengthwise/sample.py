@@ -1,7 +1,7 @@
 """Sample: the one data type that everything above reads."""
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
@@ -12,6 +12,7 @@ from lengthwise.errors import InputError
 Array = NDArray[Any]  # of floats; the stubs lose that through bincount and others
 Mask = NDArray[np.bool_]
 CovariateKind = Literal["linear", "log", "arrhenius", "factor"]
+_KINDS = get_args(CovariateKind)
 
 
 class Covariate(NamedTuple):
@@ -87,8 +88,8 @@ class Sample:
         if rows == 0:
             raise InputError("a sample needs at least one time")
         self.upper = self.lower if upper is None else _column("upper", upper, rows)
-        self.count = np.broadcast_to(1.0, rows) if count is None else _column("count", count, rows)
-        self.entry = np.broadcast_to(0.0, rows) if entry is None else _column("entry", entry, rows)
+        self.count = _constant(1.0, rows) if count is None else _column("count", count, rows)
+        self.entry = _constant(0.0, rows) if entry is None else _column("entry", entry, rows)
         self.group = None if group is None else _labels("group", group, rows)
         self.mode = None if mode is None else _labels("mode", mode, rows)
         self.id = None if id is None else _labels("id", id, rows)
@@ -217,6 +218,12 @@ class Sample:
 Times = Sample | Sequence[float] | Array
 
 
+@lru_cache(maxsize=8)
+def _constant(value: float, rows: int) -> Array:
+    """A column that takes no memory and cannot be written to."""
+    return np.broadcast_to(value, rows)
+
+
 def _column(name: str, values: ArrayLike, rows: int | None = None) -> Array:
     if getattr(getattr(values, "dtype", None), "kind", "") in ("m", "M"):
         raise InputError(f"{name} holds dates or durations: divide the durations by a unit, such as one day")
@@ -228,7 +235,7 @@ def _column(name: str, values: ArrayLike, rows: int | None = None) -> Array:
         raise InputError(f"{name} must be a flat sequence of numbers")
     if rows is not None and len(column) != rows:
         raise InputError(f"{name} has {len(column)} values, but there are {rows} times")
-    column.flags.writeable = False
+    column.setflags(write=False)
     return column
 
 
@@ -247,11 +254,11 @@ def _covariate(name: str, given: Any, rows: int) -> Covariate:
     else:
         dtype = given.dtype if hasattr(given, "dtype") else np.asarray(given).dtype
         values, kind = given, "linear" if dtype.kind in "biuf" else "factor"
-    if kind not in get_args(CovariateKind):
-        raise InputError(f"the kind of {name} must be one of {', '.join(get_args(CovariateKind))}")
+    if kind not in _KINDS:
+        raise InputError(f"the kind of {name} must be one of {', '.join(_KINDS)}")
     return Covariate((_labels if kind == "factor" else _column)(name, values, rows), kind)
 
 
 def _require(holds: Mask, rule: str) -> None:
-    if not holds.all():
+    if np.count_nonzero(holds) < len(holds):
         raise InputError(f"row {int(np.argmin(holds)) + 1}: {rule}")

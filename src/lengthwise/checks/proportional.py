@@ -9,10 +9,9 @@ import numpy as np
 from scipy import special
 
 from lengthwise.errors import NoEstimateError
-from lengthwise.estimation.cox.likelihood import gram
 from lengthwise.estimation.cox.model import CoxFit
 from lengthwise.estimation.cox.risk_sets import RiskOrder
-from lengthwise.numerics import total_below
+from lengthwise.numerics import gram, total_below
 from lengthwise.results.cox import Proportionality, ProportionalTest
 from lengthwise.sample import Array, Mask
 

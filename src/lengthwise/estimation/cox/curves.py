@@ -28,7 +28,7 @@ def _gamma_quantile(mean: Array, variance: Array, p: float) -> Array:
 
 def _sandwich_ratio(ratios: LogRatios, unit: Array, slope: Array, steps: Array, variance: Array) -> Array:
     """The robust variance of the cumulative hazard at each step, over the `variance` that it would have."""
-    sets, at = ratios.likelihood.sets, ratios.hazards
+    sets, at = ratios.hazards.sets, ratios.hazards
     chosen = np.unique(np.geomspace(1, len(steps), _ROBUST_AGES).round().astype(int) - 1)
     found = []
     for k in chosen:

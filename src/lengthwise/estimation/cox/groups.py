@@ -4,6 +4,7 @@ import numpy as np
 
 from lengthwise.errors import NoEstimateError
 from lengthwise.estimation.cox.designs import arranged
+from lengthwise.estimation.cox.profile import profile_limit
 from lengthwise.estimation.cox.ratios import LogRatios
 from lengthwise.estimation.cox.units import Clusters
 from lengthwise.estimation.regression.predictors import GROUP
@@ -44,13 +45,10 @@ def group_ratios(
         if likelihood.uninformed[j]:
             continue
         estimate = np.copysign(np.inf, ratios.beta[j]) if likelihood.unbounded[j] else ratios.beta[j]
+        if np.isinf(estimate) and np.isinf(profile_limit(likelihood, j, -np.sign(estimate))):
+            continue  # nothing puts it above the reference rather than below, as when neither has an event
         if not ratios.robust or (np.isfinite(estimate) and enough(label) and enough(groups.levels[0])):
             found[label] = float(estimate), *ratios.limits(j)
         else:
             found[label] = float(estimate), -np.inf, np.inf
-        if (
-            likelihood.unbounded[j]
-            and not (sample.exact & np.isin(sample.group, [label, groups.levels[0]])).any()
-        ):
-            del found[label]  # neither has had an event
     return groups.levels[0], found

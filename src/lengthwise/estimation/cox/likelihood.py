@@ -1,33 +1,28 @@
-"""Cox's partial likelihood, its maximum and its profile. The reader uses it too, so it needs only numpy."""
+"""Cox's partial likelihood and its maximum. The reader uses it too, so it needs only numpy."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from lengthwise.estimation.cox.risk_sets import AtRisk, RiskOrder
-from lengthwise.numerics import quiet
+from lengthwise.estimation.cox.risk_sets import AtRisk, RiskOrder, Totals
+from lengthwise.numerics import gram, product, quiet
 from lengthwise.sample import Array, Mask
 
-_ONE_THREAD = 200_000
-"""BLAS keeps a product of fewer multiplications than this to one thread, so its rounding never varies."""
-_LONGEST_STEP = 5.0
-"""In the log hazard for one standard deviation of a term. Newton's step overshoots on a rare level."""
+LONGEST_STEP = 5.0
+"""In the log hazard for one standard deviation of a term. Newton's step overshoots on a rare level.
+Nearly collinear terms have far to go, so a step may also be as long as the way so far."""
 _COLLAPSE = 1e6
 """A variance that grows this many times on the way to the maximum belongs to an infinite coefficient."""
+_FLAT = 1e-3
+"""So does one that grew less from a poor start. A search for an infinite coefficient stops when its variance,
+over the term's range, is about 1 / tolerance. This share of that will do, after a hundredfold growth."""
+_PLAIN_VARIANCE = 1e3
+"""Times the events. A term of unit spread usually has about 1, and an infinite or idle one billions."""
 _PILOT_ROWS = 50_000
 """A sample of over four times as many rows starts from the maximum for about this many of them."""
-
-
-def gram(x: Array, weights: Array) -> Array:
-    """The sum of weight times x x' over the last axis."""
-    step = max(_ONE_THREAD // len(x) ** 2, 1) if len(x) > 4 else 8000
-    total = np.zeros((len(x), len(x)))
-    for start in range(0, x.shape[1], step):
-        part = x[:, start : start + step]
-        total += (part * weights[start : start + step]) @ part.T
-    return total
 
 
 def roots(covariance: Array) -> Array:
@@ -44,19 +39,44 @@ class Point(NamedTuple):
     score: Array
     information: Array
 
+    @property
+    def finite(self) -> bool:
+        return math.isfinite(self.loglik + self.information.sum())
 
-class Hazards(NamedTuple):
+
+@dataclass(eq=False)
+class Hazards:
     """The parts of the likelihood at one beta."""
 
+    sets: RiskOrder
+    """In the form that suits these risks."""
     risk: Array
     """exp(x beta + offset - shift) for one unit of each row."""
     shift: float
+    risks: Totals
+    terms: Totals
+    """Of the units' risks, and of x times them."""
     denominators: Array
-    means: Array
-    """Of x in each denominator, weighted by risk: (terms x denominators)."""
+
+    @cached_property
+    def means(self) -> Array:
+        """Of x in each denominator, weighted by risk: (terms x denominators)."""
+        return self.sets.sums(self.terms) / self.denominators
+
+    def squares(self, weight: Array) -> Array:
+        """gram(means, weight). A moment's means lie on a line, so two squares stand for them all."""
+        sets, at_risk = self.sets, self.risks.at_risk
+        if self.terms.tied is None:
+            return gram(self.terms.at_risk / at_risk, weight)
+        scaled = weight * (at_risk.take(sets.moment) / self.denominators) ** 2
+        total, first = sets.by_moment(scaled), sets.by_moment(scaled * sets.fraction)
+        middle = np.divide(first, total, out=np.zeros(len(total)), where=total != 0)
+        spread = sets.by_moment(scaled * sets.fraction**2) - middle * first
+        tied = self.terms.tied / at_risk
+        return gram(self.terms.at_risk / at_risk - middle * tied, total) + gram(tied, spread)
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class PartialLikelihood:
     sets: RiskOrder
     x: Array
@@ -72,49 +92,50 @@ class PartialLikelihood:
         sets = RiskOrder.of(rows, copies)
         return cls(sets, x.take(sets.order, axis=1), None if offset is None else offset[sets.order], start)
 
-    @cached_property
-    def events(self) -> Array:
+    def __post_init__(self) -> None:
+        self.events = self.sets.rows.count * self.sets.rows.event
         """In each row."""
-        return self.sets.rows.count * self.sets.rows.event
-
-    @cached_property
-    def _observed(self) -> tuple[Array, float]:
-        """The totals of x and of the offset over the events."""
-        offset = 0.0 if self.offset is None else float(np.einsum("i,i", self.offset, self.events))
-        return np.einsum("ji,i->j", self.x, self.events), offset
-
-    @cached_property
-    def tolerance(self) -> float:
+        self._all_events = float(self.sets.weight.sum())
+        self._observed = product(self.x, self.events)
+        self.tolerance = 1e-13 * max(self._all_events, 1000.0)
         """The gain at which a search stops. Rounding in the likelihood grows with the events."""
-        return 1e-13 * max(float(self.sets.weight.sum()), 1000.0)
+        self._ridge = self.tolerance / 100 * np.eye(len(self.x))
+        """A trace of it leaves alone any direction of which the data say nothing."""
+
+    def _log_risk(self, beta: Array) -> Array:
+        return product(beta, self.x) if self.offset is None else product(beta, self.x) + self.offset
 
     @quiet
     def hazards(self, beta: Array) -> Hazards:
-        risk = np.einsum("j,ji->i", beta, self.x)
-        if self.offset is not None:
-            risk += self.offset
-        shift = float(risk.max())
-        risk = np.exp(risk - shift, out=risk)
-        mass = risk * self.sets.rows.count
-        denominators = self.sets.sums(mass)
+        risk = self._log_risk(beta)
+        shift = risk.item(risk.argmax())
+        risk -= shift
+        mass = np.exp(risk, out=risk) * self.sets.rows.count
+        sets, risks = self.sets.weighing(mass)
         if self.x.shape[1] < _PILOT_ROWS:
-            return Hazards(risk, shift, denominators, self.sets.sums(self.x * mass) / denominators)
-        means = np.empty((len(beta), len(denominators)))
-        for term, mean in zip(self.x, means, strict=True):  # one at a time, to spare the memory
-            np.divide(self.sets.sums(term * mass), denominators, out=mean)
-        return Hazards(risk, shift, denominators, means)
+            terms = sets.totals(self.x * mass)
+        else:  # one at a time, to spare the memory
+            at_risk, tied = zip(*(sets.totals(term * mass)[:2] for term in self.x), strict=True)
+            terms = Totals(np.array(at_risk), np.array(tied) if sets.tied else None)
+        return Hazards(sets, risk, shift, risks, terms, sets.sums(risks))
 
     def moments(self, at: Hazards, weight: Array) -> tuple[Array, Array]:
-        """The sums over the denominators, with these weights, of the mean of x and of its covariance."""
-        expected = at.risk * self.sets.rows.count * self.sets.accrued(weight / at.denominators)
-        return np.einsum("jk,k->j", at.means, weight), gram(self.x, expected) - gram(at.means, weight)
+        """The sums over the denominators, with these weights, of the mean of x and of its covariance.
+
+        The weights of one moment have one sign.
+        """
+        expected = at.risk * self.sets.rows.count * at.sets.accrued(weight / at.denominators)
+        return product(self.x, expected), gram(self.x, expected) - at.squares(weight)
 
     @quiet
     def at(self, beta: Array) -> Point:
-        hazards, (observed, offset), weight = self.hazards(beta), self._observed, self.sets.weight
+        hazards, weight = self.hazards(beta), self.sets.weight
         expected, information = self.moments(hazards, weight)
-        logs = np.einsum("k,k", weight, np.log(hazards.denominators) + hazards.shift)
-        return Point(beta, float(observed @ beta + offset - logs), observed - expected, information)
+        observed = self._observed.dot(beta) + (
+            0.0 if self.offset is None else product(self.offset, self.events)
+        )
+        logs = product(weight, np.log(hazards.denominators) + hazards.shift)
+        return Point(beta, float(observed - logs), self._observed - expected, information)
 
     @cached_property
     def null(self) -> Point:
@@ -123,7 +144,7 @@ class PartialLikelihood:
     @quiet
     def residuals(self, at: Hazards, factor: Array | None = None) -> Array:
         """Each row's part in the score, for one of its units; with `factor`, that of x times it by moment."""
-        sets = self.sets
+        sets = at.sets
         factor = np.ones(len(sets.end)) if factor is None else factor
         rate = factor[sets.moment] * sets.weight / at.denominators
         martingale = sets.at_events(factor) - at.risk * sets.accrued(rate)
@@ -137,17 +158,19 @@ class PartialLikelihood:
     @quiet
     def leverage(self, at: Hazards, directions: Array) -> Array:
         """The share of the information in one unit of each row, along directions of unit information."""
-        sets = self.sets
+        sets = at.sets
         rate = sets.weight / at.denominators
         exposure, total = sets.accrued(rate), np.zeros(len(at.risk))
         for direction in directions:
-            term, mean = np.einsum("j,ji->i", direction, self.x), np.einsum("j,jk->k", direction, at.means)
+            term, mean = product(direction, self.x), product(direction, at.means)
             total += term * (term * exposure - 2 * sets.accrued(rate * mean)) + sets.accrued(rate * mean**2)
         return at.risk * total
 
-    def _solve(self, information: Array, score: Array) -> Array:
-        """A trace of ridge leaves alone any direction of which the data say nothing."""
-        return np.linalg.solve(information + self.tolerance / 100 * np.eye(len(score)), score)
+    def solve(self, information: Array, score: Array) -> Array:
+        return np.linalg.solve(information + self._ridge[: len(score), : len(score)], score)
+
+    def _inverse(self, information: Array) -> Array:
+        return np.linalg.inv(information + self._ridge)
 
     @quiet
     def climb(self, point: Point, free: Mask | None = None, tolerance: float = 0.0) -> Point:
@@ -155,24 +178,58 @@ class PartialLikelihood:
         tolerance = max(tolerance, self.tolerance)
         for _ in range(100):
             if free is None:
-                step = self._solve(point.information, point.score)
+                step = self.solve(point.information, point.score)
             else:
                 step = np.zeros(len(free))
-                step[free] = self._solve(point.information[np.ix_(free, free)], point.score[free])
+                step[free] = self.solve(point.information[np.ix_(free, free)], point.score[free])
             gain = float(step @ point.score) / 2
             if gain < tolerance:
                 score = point.score - point.information @ step
                 return Point(point.beta + step, point.loglik + gain, score, point.information)
-            step /= max(np.abs(step).max() / _LONGEST_STEP, 1.0)
+            step /= max(np.abs(step).max() / max(LONGEST_STEP, np.abs(point.beta).max()), 1.0)
             for _ in range(20):
                 trial = self.at(point.beta + step)
-                if trial.loglik > point.loglik - 100 * tolerance and _finite(trial):
+                if trial.loglik > point.loglik - 100 * tolerance and trial.finite:
                     break
                 step /= 2
             else:
                 break
             point = trial
         return point
+
+    def _expected(self, beta: Array) -> Array:
+        """The events to be expected of each row."""
+        mass = np.exp(self._log_risk(beta)) * self.sets.rows.count
+        sets, risks = self.sets.weighing(mass)
+        return mass * sets.accrued(sets.weight / sets.sums(risks))
+
+    @quiet
+    def _approach(self) -> Array | None:
+        """The maximum by quasi-Newton (BFGS) steps, which need only the score; or None if they falter.
+
+        The curvature starts as if the baseline hazard were known, and is taken so once more near the maximum.
+        """
+        beta = step = score = np.zeros(len(self.x))
+        gain = np.inf
+        for turn in range(100):
+            expected = self._expected(beta)
+            total = product(self.x, expected)
+            before, score = score, self._observed - total
+            if turn in (0, 2):
+                inverse = self._inverse(gram(self.x, expected) - total * (total / self._all_events)[:, None])
+            if turn:
+                fall = before - score
+                bend, moved = step.dot(fall), inverse.dot(fall)
+                change = step[:, None] * ((bend + moved.dot(fall)) / (2 * bend**2) * step - moved / bend)
+                inverse += change + change.T
+            step = inverse.dot(score)
+            last, gain = gain, step.dot(score) / 2
+            if not 0 <= gain < last / 2 or step.dot(step) > LONGEST_STEP**2:
+                return None
+            beta = beta + step
+            if turn and gain * gain / last < self.tolerance:  # the next gain, at this rate
+                return beta
+        return None
 
     @cached_property
     def _near(self) -> Array | None:
@@ -187,17 +244,33 @@ class PartialLikelihood:
     @cached_property
     def peak(self) -> Point:
         """The maximum, or where the likelihood levels off if it has none."""
-        near = None if self._near is None else self.at(self._near)
-        return self.climb(near if near and _finite(near) else self.null)
+        start = self._approach() if self._near is None else self._near
+        near = None if start is None else self.at(start)
+        return self.climb(near if near and near.finite else self.null)
 
     @cached_property
     def covariance(self) -> Array:
-        return self._solve(self.peak.information, np.eye(len(self.x)))
+        return self._inverse(self.peak.information)
+
+    @cached_property
+    def _regular(self) -> bool:
+        """Whether the maximum is plainly finite and unique, which spares a closer look."""
+        if self._near is not None:
+            return True
+        most = _PLAIN_VARIANCE / self._all_events
+        return not self._stalled and all(
+            0 < variance < most for variance in self.covariance.diagonal().tolist()
+        )
+
+    @property
+    def _stalled(self) -> bool:
+        """A search that stalls has run into risks too unequal for floating point."""
+        return not abs(self.covariance.dot(self.peak.score).dot(self.peak.score)) < 1e-4
 
     @cached_property
     def uninformed(self) -> Mask:
         """The terms in some combination that never varies within a risk set."""
-        if self._near is not None:
+        if self._regular:
             return np.zeros(len(self.x), bool)
         values, vectors = np.linalg.eigh(self.null.information)
         return (np.abs(vectors[:, values < 100 * self.tolerance]) > 1e-4).any(axis=1)
@@ -205,52 +278,12 @@ class PartialLikelihood:
     @cached_property
     def unbounded(self) -> Mask:
         """The terms along which the likelihood keeps rising."""
-        if self._near is not None:
+        if self._regular:
             return np.zeros(len(self.x), bool)
         before, after = (
-            np.diag(self._solve(self.null.information, np.eye(len(self.x)))),
+            np.diag(self._inverse(self.null.information)),
             np.diag(self.covariance),
         )
-        found = (after <= 0) | (after > _COLLAPSE * before)
-        # A search that stalls has run into risks too unequal for floating point.
-        stalled = not abs(self.peak.score @ self.covariance @ self.peak.score) < 1e-4
-        return found | (stalled & (np.abs(self.peak.beta) == np.abs(self.peak.beta).max()))
-
-    @quiet
-    def limit(self, term: int, root: float) -> float:
-        """Where the signed root of the profile's deviance is `root`. It is infinite if that is never."""
-        peak, side, free = self.peak, np.sign(root), np.arange(len(self.x)) != term
-        if self.uninformed[term] or (self.unbounded[term] and side * peak.beta[term] > 0):
-            return float(side * np.inf)
-        if self.unbounded.any():  # the curvature at the peak is then no guide
-            point, error = self.null, 1.0
-            value = 0.0 if self.unbounded[term] else peak.beta[term] + side * 0.1
-        else:
-            point, error = peak, np.sqrt(self.covariance[term, term])
-            value = peak.beta[term] + side * min(abs(root) * error, _LONGEST_STEP)
-        inside, outside = peak.beta[term], side * np.inf
-        for _ in range(60):
-            beta, information = point.beta.copy(), point.information
-            if not self.unbounded.any():
-                tangent = self._solve(information[np.ix_(free, free)], information[free, term])
-                beta[free] -= tangent * (value - beta[term])
-            beta[term] = value
-            trial = self.at(beta)
-            reached, following = np.inf, np.nan
-            if _finite(trial):
-                point = self.climb(trial, free, 1e-6)
-                reached = np.sqrt(max(2 * (peak.loglik - point.loglik), 0.0))
-                move = (abs(root) - reached) * reached / abs(point.score[term])
-                following = value + side * np.clip(move, -_LONGEST_STEP, _LONGEST_STEP)
-                if abs(reached - abs(root)) < 1e-3:  # Newton's step squares what error is left
-                    return float(following)
-            inside, outside = (value, outside) if reached < abs(root) else (inside, value)
-            if side * inside < side * following < side * outside:
-                value = following
-            else:
-                value = (inside + outside) / 2 if np.isfinite(outside) else value + side * error
-        return float(outside)
-
-
-def _finite(point: Point) -> bool:
-    return bool(np.isfinite(point.loglik + point.information.sum()))
+        flat = (after > 100 * before) & (after * np.ptp(self.x, axis=1) ** 2 > _FLAT / self.tolerance)
+        found = (after <= 0) | (after > _COLLAPSE * before) | flat
+        return found | (self._stalled & (np.abs(self.peak.beta) == np.abs(self.peak.beta).max()))

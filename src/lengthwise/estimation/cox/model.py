@@ -90,7 +90,7 @@ class CoxFit:
     @cached_property
     def se(self) -> dict[str, float]:
         """The coefficients' standard errors, from the information."""
-        return self._by_term(np.sqrt(np.diag(self.ratios.likelihood.covariance)))
+        return self._by_term(np.sqrt(self.ratios.likelihood.covariance.diagonal()))
 
     @cached_property
     def robust_se(self) -> dict[str, float]:
@@ -148,6 +148,8 @@ def _without_strata(sample: Sample, strata: str | None) -> tuple[Sample, Array |
         if not known.any():
             raise NoEstimateError(f"No row has a value for “{strata}”.")
         return _without_strata(sample.take(known), strata)
+    if strata is None and sample.covariates:
+        return sample, None
     rest = copy.copy(sample)
     rest.covariates = {name: each for name, each in sample.covariates.items() if name != strata}
     if strata == GROUP:
@@ -174,7 +176,7 @@ def _changing(variables: list[Variable], clusters: Clusters) -> list[str]:
 
 def _check(predictors: Predictors, ratios: LogRatios, strata: str | None) -> None:
     def named(terms: Array) -> list[str]:
-        return list(dict.fromkeys(f"“{predictors.owners[j].name}”" for j in np.flatnonzero(terms)))
+        return list(dict.fromkeys(f"“{predictors.owners[j].name}”" for j in terms.nonzero()[0]))
 
     among = "the units at risk" + f" in one stratum of “{strata}”" * (strata is not None)
     if len(names := named(ratios.likelihood.uninformed)) == 1:

@@ -8,6 +8,7 @@ from scipy import special
 
 from lengthwise.estimation.cox.designs import Arranged
 from lengthwise.estimation.cox.likelihood import Hazards, PartialLikelihood, roots
+from lengthwise.estimation.cox.profile import profile_limit
 from lengthwise.estimation.cox.units import Clusters
 from lengthwise.results.cox import CoxMethod
 from lengthwise.sample import Array
@@ -79,7 +80,7 @@ class LogRatios:
     @cached_property
     def leverage(self) -> Array:
         """Each row's, on the coefficients and on the level of the baseline hazard."""
-        likelihood, at, sets = self.likelihood, self.hazards, self.likelihood.sets
+        likelihood, at, sets = self.likelihood, self.hazards, self.hazards.sets
         share = at.risk * sets.accrued(sets.weight / at.denominators) / sets.weight.sum()
         return share + likelihood.leverage(at, roots(likelihood.covariance))
 
@@ -104,7 +105,7 @@ class LogRatios:
     def limits(self, term: int) -> tuple[float, float]:
         cutoff = float(self.cutoffs[term])
         if not self.robust:
-            return self.likelihood.limit(term, -cutoff), self.likelihood.limit(term, cutoff)
+            return profile_limit(self.likelihood, term, -cutoff), profile_limit(self.likelihood, term, cutoff)
         margin = cutoff * float(np.sqrt(self.covariance[term, term]))
         return float(self.beta[term]) - margin, float(self.beta[term]) + margin
 

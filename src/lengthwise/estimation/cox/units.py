@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from lengthwise.estimation.cox.likelihood import gram
+from lengthwise.numerics import gram
 from lengthwise.sample import Array, Sample
 
 MOST_LEVERAGE = 0.75

@@ -8,6 +8,7 @@ import numpy as np
 
 from lengthwise.errors import InputError, NoEstimateError
 from lengthwise.estimation.regression.terms import MOST_TERMS, Condition, Variable, in_words, present
+from lengthwise.numerics import gram, product
 from lengthwise.sample import Array, Covariate, Mask, Sample
 
 INTERCEPT, GROUP = "intercept", "group"
@@ -50,22 +51,24 @@ class Predictors:
     def _checked(
         cls, sample: Sample, covariates: dict[str, Covariate], reference: str | None
     ) -> "Predictors":
-        used = np.logical_and.reduce([present(covariate) for covariate in covariates.values()])
-        if not used.any():
-            emptiest = min(covariates, key=lambda name: present(covariates[name]).sum())
-            raise NoEstimateError(
-                f"No row has a value for every covariate, and “{emptiest}” has the fewest. Leave it out."
-            )
-        rows = slice(None) if used.all() else used
-        sample = sample if used.all() else sample.take(used)
         variables = [
-            Variable(name, c.kind, c.values[rows], sample.count, reference) for name, c in covariates.items()
+            Variable(name, c.kind, c.values, sample.count, reference) for name, c in covariates.items()
         ]
+        used = np.ones(len(sample.lower), bool)
+        if not all(variable.complete for variable in variables):
+            used = np.logical_and.reduce([present(covariate) for covariate in covariates.values()])
+            if not used.any():
+                emptiest = min(covariates, key=lambda name: present(covariates[name]).sum())
+                raise NoEstimateError(
+                    f"No row has a value for every covariate, and “{emptiest}” has the fewest. Leave it out."
+                )
+            sample = sample.take(used)
+            variables = [Variable(v.name, v.kind, v.values[used], sample.count, reference) for v in variables]
         for variable in variables:
             variable.check()
         _check_number(sample, [term for variable in variables for term in variable.terms])
         x = np.array([term for v in variables for term in v.encoded(v.values)], dtype=float)
-        centre = x.mean(axis=1)
+        centre = np.add.reduce(x, 1) / x.shape[1]
         x -= centre[:, None]
         spread = np.sqrt(np.einsum("ji,ji->j", x, x) / x.shape[1])
         x /= spread[:, None]
@@ -101,8 +104,8 @@ class Predictors:
     def _check_slopes(self) -> None:
         """A slope needs terms that vary apart, among the events as well as among all the rows."""
         sample = self.sample
-        tangled = self._collinear(self.x.compress(~sample.right, axis=1))
-        if tangled and (everywhere := self._collinear(self.x)):
+        tangled = self._collinear(~sample.right)
+        if tangled and (everywhere := self._collinear(np.ones(len(sample.lower), bool))):
             raise NoEstimateError(
                 f"{_listed(everywhere)} are collinear: each can be worked out from the rest, so their "
                 "effects cannot be told apart. Leave one of them out of the covariates."
@@ -122,13 +125,14 @@ class Predictors:
                 "effects cannot be told apart. Leave one of them out of the covariates."
             )
 
-    def _collinear(self, x: Array) -> list[Variable]:
+    def _collinear(self, rows: Mask) -> list[Variable]:
         """The variables in some combination of terms that is constant over these rows."""
-        mean = x.mean(axis=1)
-        values, vectors = np.linalg.eigh(np.einsum("ji,ki->jk", x, x) / x.shape[1] - np.outer(mean, mean))
-        if values[0] > 1e-10:
+        share = rows / np.count_nonzero(rows)
+        mean = product(self.x, share)
+        covariance = gram(self.x, share) - mean * mean[:, None]
+        if np.linalg.eigvalsh(covariance)[0] > 1e-10:
             return []
-        involved = np.abs(vectors[:, 0]) > 1e-4
+        involved = np.abs(np.linalg.eigh(covariance)[1][:, 0]) > 1e-4
         return list(dict.fromkeys(v for v, part in zip(self.owners, involved, strict=True) if part))
 
 

@@ -1,5 +1,6 @@
 """From covariates to the terms of a regression: the numbers x in ln T = b0 + b'x + ln T0."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -47,7 +48,7 @@ def _number(value: object) -> float:
         return np.nan
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Variable:
     """One covariate, in the rows that a regression uses."""
 
@@ -82,9 +83,14 @@ class Variable:
             return [values == level for level in self.levels[1:]]
         return [transformed(self.kind, values)]
 
-    @cached_property
-    def range(self) -> tuple[float, float]:
-        return float(self.values.min()), float(self.values.max())
+    def __post_init__(self) -> None:
+        if self.kind != "factor":
+            self.range = self.values.item(self.values.argmin()), self.values.item(self.values.argmax())
+
+    @property
+    def complete(self) -> bool:
+        """Whether every row has a value."""
+        return bool((self.values != "").all()) if self.kind == "factor" else not math.isnan(self.range[0])
 
     def quantile(self, p: float) -> float:
         """A value that occurs in the data."""
