@@ -44,7 +44,7 @@ def test_the_right_reading_is_on_the_list(files, name, header, right):
 def test_near_twins_take_one_place_unless_they_are_the_question(files):
     rows = "0,1\n3,0\n8,1\n4,1\n9,0\n"
     sidecars = [yaml.safe_load(choice.sidecar) for choice in files.error(f"time,cens\n{rows}").choices]
-    assert [sidecar.get("event") for sidecar in sidecars] == [[1], [0], None]
+    assert sorted(sidecar.get("event", []) for sidecar in sidecars) == [[], [0], [1]]
     assert len(files.error(f"time,failed\n{rows}").choices) == 2
 
 

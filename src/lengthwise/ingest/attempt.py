@@ -62,6 +62,7 @@ def attempt(table: Table, keys: Keys, ask: bool, examine: bool = True) -> Attemp
             )
             findings += [] if names_times(keys) else wide.findings(table, roles)
         if ask and (asked := [finding for finding in findings if finding.level == "ask"]):
+            asked.sort(key=lambda finding: not finding.options)  # A question with an answer comes first.
             options = [o for finding in asked if finding.keep == asked[0].keep for o in finding.options]
             raise Refusal(asked[0].text, *options, *filter(None, [asked[0].keep]))
         # An id that nobody named only labels the rows, so it is found last and no option names it.

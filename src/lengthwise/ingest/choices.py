@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lengthwise.ingest import headers
 from lengthwise.ingest.attempt import SPELLINGS, TIMES, attempt, merged, named
 from lengthwise.ingest.columns.doubts.chosen import LATE, looks_reversed, lost_kind, outlived
 from lengthwise.ingest.outcome import Attempt, Keys
@@ -203,6 +204,15 @@ def with_plainest(
     return found
 
 
+def naming_its_times(candidate: Candidate) -> Candidate:
+    """Unless its header says that it is a time, the column is as much a guess as the rest."""
+    time = candidate.keys.get("columns", {}).get("time")
+    if not isinstance(time, str) or time in ("all", "none") or "time" in headers.meanings(time):
+        return candidate
+    clause = f"the times are in {quoted(time)}; " * (not _mentions(candidate.meaning, time))
+    return candidate._replace(meaning=clause + candidate.meaning)
+
+
 def confirmed(candidate: Candidate, load: Load) -> Candidate | None:
     """A reading that was found on some rows, as it turns out on all. Others may raise a question of cells."""
     trail = _Trail(candidate.keys, {candidate.meaning: {}})
@@ -226,8 +236,9 @@ def _candidate(result: Attempt, cost: float, meaning: str) -> Candidate | None:
     if "columns" in keys:
         keys = merged(keys, {"columns": named(result.table, result.rows.roles)})
     cost += max((f.keep.cost if f.keep else 1.5 for f in result.findings if f.level != "hint"), default=0)
-    cost += 2.5 * ("event" in keys and (looks_reversed(result.rows) or outlived(result.rows) > LATE))
-    cost += 2 * (sample.events == 0)
+    if keys.get("repeated") != "repairs":  # A log may have many repairs, and yet no whole gap between two.
+        cost += 2.5 * ("event" in keys and (looks_reversed(result.rows) or outlived(result.rows) > LATE))
+        cost += 2 * (sample.events == 0)
     cost += _MARGIN * bool(sample.events > 3 and np.ptp(sample.lower) <= 0.01 * sample.lower.min())
     identity = _identity(sample) + str(keys.get("sheet"))
     return Candidate(cost, keys, meaning, sample.n, sample.events, result.tally, identity)

@@ -88,7 +88,8 @@ _START = phrases(
 _END = phrases("end ended stop tstop exit fail failed failure removed removal death died event last to out")
 # Unlike the names above, these may stand anywhere in a header. They only rank readings or raise a question.
 _HINTS = {
-    "time": r"time|surv|life|dur|fol|(day|month|year|hour|week)(?!ly)|cycl|zeit|dauer|temp[so]|tiem|^t ?\d*$",
+    "time": r"time|surv|life|dur|fol|wait|(day|month|year|hour|week)(?!ly)|cycl|zeit|dauer|temp[so]|tiem"
+    r"|^t ?\d*$",
     "status": r"stat|[cz]en[sz]|event|fail|dea[dt]|died|mort|outcome|result|fate|ereig|esta[dt]|^[cde] ?\d?$"
     r"|attrit|churn|^(left|quit|exited)$",
     "count": r"^(n|no|nr|nb|num|w|wt|weights?)\b|count(?!r|y)|number|qty|[cq]u?anti|freq"
@@ -96,6 +97,7 @@ _HINTS = {
     "units counted": r"^(n|no|nr|num|number)( of)? (event|fail|death|unit|item|case|obs|part|piece|s\w+men)",
     "entry": r"entr[yaeé]|enter|trunc|start|eintritt|enrol|recruit|^t0$",
     "other status": r"dea[dt]|died|fail|event|[cz]en[sz]",
+    "censoring": r"[cz]en[sz]|cnsr",
     "truncation": r"\btrun(?!k)|trunc",
     "share": r"percent|pct|pro[bpz]|fraction|share|cum|surviv|mortal|reliab",
     "rate": r"\b(rate|ratio|score|average|avg|mean|per|(hour|dai|week|month|year)ly)\b",

@@ -16,7 +16,15 @@ import yaml
 from lengthwise.errors import Choice, printable
 from lengthwise.ingest import Reading, UnreadTable, headers
 from lengthwise.ingest.attempt import attempt, merged, names_times
-from lengthwise.ingest.choices import MOST_CHOICES, Candidate, Search, confirmed, search, with_plainest
+from lengthwise.ingest.choices import (
+    MOST_CHOICES,
+    Candidate,
+    Search,
+    confirmed,
+    naming_its_times,
+    search,
+    with_plainest,
+)
 from lengthwise.ingest.columns.doubts import curves, effects
 from lengthwise.ingest.columns.labels import COVARIATE
 from lengthwise.ingest.columns.subject import subject_of
@@ -188,6 +196,7 @@ class Reader:
         options = [*refusal.options, *(option for option in offered if option.cost < LAST_RESORT)]
         found, fault = self._search(self.keys, self._by_size(options), _TRIALS, plain=refusal.options)
         found = [candidate for candidate in found if self._size() >= _SMALL or self._holds(candidate)]
+        found = found if names_times(self.keys) else list(map(naming_its_times, found))
         if curve and curve.plain:
             found = [candidate for candidate in found if curve.allows(candidate.keys, some)]
             if not found:

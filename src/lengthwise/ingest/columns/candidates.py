@@ -38,7 +38,9 @@ def _time_cost(column: Column) -> float:
     meanings, distinct = column.meanings, len(np.unique(values))
     if "time" in meanings:
         cost = 0.0 if headers.says_time(column.name) else 0.5
-    elif not column.name or ("maybe time" not in meanings and meanings & _OTHER_PARTS):
+    elif not column.name or (
+        "maybe time" not in meanings and meanings & _OTHER_PARTS and not is_misnamed_status(column)
+    ):
         cost = 4.5 if column.name else 2.5
     elif "maybe time" in meanings or "end" in meanings or headers.hints(column.name, "time"):
         cost = 1.0
@@ -144,6 +146,12 @@ def pairs(table: Table, first: Column, last: Column, costs: tuple[float, float, 
 def is_named_status(column: Column) -> bool:
     named = bool(column.meanings & {"event", "censored", "status"}) or headers.hints(column.name, "status")
     return named and not column.dated and not (column.numeric and len(set(column.sample)) > 10)
+
+
+def is_misnamed_status(column: Column) -> bool:
+    """Measurements under a header such as "censored x", which no status or count could hold."""
+    named = bool(column.meanings & {"censored", "status"})
+    return named and column.numeric and not column.whole and len(set(column.sample)) > 10
 
 
 def own_times(table: Table) -> dict[Column, Column]:
@@ -273,7 +281,9 @@ def codings(table: Table, roles: Roles, column: Column) -> list[Option]:
     options = [option(0, events)]
     options += [option(0.3 + 0.1 * place, [key]) for place, key in enumerate(events[:4]) if len(events) > 1]
     if (len(keys) <= 3 and not status.worded(running)) or len(keys) == 2:
-        doubtful = 2 if senses.get(running[0]) == RUNNING else 1
+        # Under "cens", authors code either way.
+        either = column.numeric and "status" in column.meanings and headers.hints(column.name, "censoring")
+        doubtful = 2 if senses.get(running[0]) == RUNNING and not either else 1
         options += [option(doubtful + len(keys) - 2, without(key)) for key in events]
         options += [option(doubtful + 1.5, running)] * (len(keys) == 3)
     # Where units are inspected once, most ages are listed under both values.

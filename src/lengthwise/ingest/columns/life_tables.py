@@ -182,7 +182,12 @@ def tallied(
         notes.append(
             f"Skipped {rows_named(lives.source.rows[uncounted].tolist())}, where nothing was counted."
         )
-        kept = ~uncounted[lives.index]
+    # A number left, or a running total, with no time loses no unit: the next row accounts for them all.
+    undated = np.isnan(lives.lower) & (bool(settings.cumulative) or read.keys() - {"total"} == {"alive"})
+    undated &= not undated.all()
+    if undated.any():
+        notes.append(f"Skipped {rows_named(lives.source.rows[lives.index[undated]].tolist())}, with no time.")
+    if not (kept := ~uncounted[lives.index] & ~undated).all():
         lives = replace(lives, lower=lives.lower[kept], upper=lives.upper[kept], index=lives.index[kept])
     for part, column in columns.items():
         values = read[part]

@@ -2,7 +2,7 @@
 
 from lengthwise.ingest import cells, headers, limits, lists
 from lengthwise.ingest.columns import labels, life_tables, status
-from lengthwise.ingest.columns.candidates import NO_STATUS, is_named_status
+from lengthwise.ingest.columns.candidates import NO_STATUS, is_misnamed_status, is_named_status
 from lengthwise.ingest.columns.dates import holds_dates
 from lengthwise.ingest.columns.doubts import tallies
 from lengthwise.ingest.columns.role_finder import TIME_MEANINGS, RoleFinder, named_column
@@ -76,7 +76,7 @@ def _find_status(finder: RoleFinder) -> None:
     unknown = [c for c in finder.free() if c not in named and not c.meanings & {"id", "covariate"}]
     found = named or [column for column in unknown if not column.numeric and status.is_worded(column)]
     if len(found) > 1:
-        found = [column for column in found if column.sample] or found
+        found = [column for column in found if column.sample and not is_misnamed_status(column)] or found
     if not declared and "count" not in finder.roles and finder.roles.keys() & {"time", "lower"}:
         _find_tallies(finder, found)
     if not declared and "mode" not in finder.settled and finder.roles.keys() & {"time", "start"}:

@@ -149,7 +149,7 @@ def _find_time(finder: RoleFinder) -> None:
         finder.take("time", [] if listed_times or "time" in finder.settled else timed or ages)
         return
     other = {"id", "covariate", "event", "censored", "status", "count", "maybe count"}
-    unclaimed = [column for column in numeric if not column.meanings & other]
+    unclaimed = [c for c in numeric if not c.meanings & other or candidates.is_misnamed_status(c)]
     starts, ends = ([c for c in unclaimed if role in c.meanings] for role in ("start", "end"))
     if starts and ends and starts[0] is not ends[0] and all(c in starts + ends for c in timed):
         first, last = starts[0], ends[0]

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -149,7 +149,10 @@ def _find_header(top: list[Row], named: set[str], row_names: bool) -> tuple[int 
     ]
     if not candidates:
         numbered = start == 0 and len(top) > 1 and _is_numbered_header(top, named)
-        return (0, 1) if numbered else (None, start)
+        strayed = start < 2 and len(words := _words_over_numbers(top)) + any(map(headers.is_known, words)) > 2
+        return (0, 1) if numbered or strayed else (None, start)
+    # Rows of labels whose numbers are all missing may open the data.
+    candidates = [i for i in candidates if any(map(cells.is_text, compress(top[i], numeric)))] or candidates
     # A row of one word, such as each column's type, names no column.
     sizes = {i: len(names) * (len(set(names)) > 1) for i in candidates for names in [cells.filled(top[i])]}
     at = max(candidates[-4:], key=lambda i: (known(top[i]), min(max(sizes[i], 1), width), i))
@@ -197,8 +200,7 @@ def _is_numbered_header(top: list[Row], named: set[str]) -> bool:
     if first[0] == "" and first[1:] == list(map(str, range(len(first) - 1))) and top[1][0] != "":
         return True
     # Words stand over columns of numbers, and the numbers among them count the columns.
-    columns = zip(first, *top[1:], strict=True)
-    words = {cell for cell, *below in columns if cells.is_text(cell) and _all_numbers(below)}
+    words = _words_over_numbers(top)
     numbers = [int(cell) for cell in first if cell.isdecimal() and len(cell) < 10]
     counting = all(b == a + 1 for a, b in pairwise(numbers)) and len(numbers) == sum(
         map(cells.is_value, first)
@@ -208,8 +210,10 @@ def _is_numbered_header(top: list[Row], named: set[str]) -> bool:
     return any(cell in named and not (cell.isdecimal() and int(cell) <= len(first)) for cell in first)
 
 
-def _all_numbers(column: list[str]) -> bool:
-    return len(filled := cells.filled(column)) > 2 and all(map(cells.is_number, filled))
+def _words_over_numbers(top: list[Row]) -> set[str]:
+    """Several of these make the first row a header, whatever stray numbers stand in it."""
+    columns = ((cell, cells.filled(below)) for cell, *below in zip(*top, strict=True) if cells.is_text(cell))
+    return {cell for cell, below in columns if len(below) > 2 and all(map(cells.is_number, below))}
 
 
 def _is_no_header(row: Row, below: list[Row], numeric: list[bool]) -> bool:

@@ -65,15 +65,24 @@ def log_findings(lives: Lives, table: Table, roles: Roles, settings: ReadingSett
     if settings.repeated == "gaps":
         yield from _trend_in_gaps(lives, table, roles, settings)
     elif not settings.repeated and not settings.columns.id and lives.source.positions is None:
-        plain = [o for o in log_readings(table, {"columns": settings.columns.named}) if o.cost < _PLAIN]
-        if plain:
-            lifelike = is_age(lives.source) and lives.source.meanings & TIME_MEANINGS
+        logs = log_readings(table, {"columns": settings.columns.named})
+        plain = [option for option in logs if option.cost < _PLAIN]
+        lifelike = not plain or (is_age(lives.source) and lives.source.meanings & TIME_MEANINGS)
+        if plain := plain or [
+            option for option in logs if is_age(lives.source) and _is_likely(option, table, roles)
+        ]:
             yield Finding(
                 "doubt" if lifelike else "ask",
                 "the rows look like a log of repairs, which are not independent lives",
                 [option._replace(cost=1) for option in plain],
                 table.option("each row is an independent life", 1.5, id="none"),
             )
+
+
+def _is_likely(log: Option, table: Table, roles: Roles) -> bool:
+    """Rows with no status, of which a few machines or vehicles each have many."""
+    systems = [c for c in table.columns if table.reference(c) == log.keys["columns"]["id"] and says_system(c)]
+    return log.cost < 1 and "status" not in roles and any(2 * len(c.distinct) < len(c.cells) for c in systems)
 
 
 @dataclass(frozen=True)
@@ -115,6 +124,7 @@ class _Cast:
                 if (ids and (steps == 0).sum() > len(steps) / 2) or (period and not self.counts):
                     continue
                 cost = (self._cost_of_dates if time in self.dates else self._cost_of_ages)(time, ids, steps)
+                cost += bool(ids and not says_system(ids) and any(map(says_system, self.headed)))
                 extras = [period] if period else []
                 if ids and time in self.dates and not self.statuses and not self._fixed_dates(system):
                     extras.append(until_last_date(str(datetime(1970, 1, 1) + timedelta(np.nanmax(values)))))

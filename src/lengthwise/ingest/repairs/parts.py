@@ -38,6 +38,7 @@ _NO_AGE = re.compile(
 )
 _REPAIR = re.compile(r"repair|replac|fix|break ?down|corrective|recurr|claim|reparat")
 _UNPLANNED = re.compile(r"break ?down|corrective|un(planned|scheduled)")
+_PLANNED = re.compile(r"inspect|servic|prevent|routine|planned|scheduled|check|clean|lubric|calibrat|pm$")
 _START = re.compile(r"start|begin|install|commission|new$")
 _END = re.compile(r"end\b|eo[fst]$|stop|retire|last|current|terminat")
 
@@ -90,7 +91,9 @@ def system_columns(columns: list[Column]) -> list[Column]:
         for column in columns
         if (says_system(column) or headers.hints(column.name, "unit id"))
         and not column.meanings & {*TIME_MEANINGS, "event", "status"}
-        and not re.search(r"\b(type|model|class|date|cost|categ\w+)\b", " ".join(headers.words(column.name)))
+        and not re.search(
+            r"\b(type|make|model|class|date|cost|categ\w+)\b", " ".join(headers.words(column.name))
+        )
         and (column.whole or not column.numeric)
         and column.sample
         and column.levels.max() + 1 < (column.levels >= 0).sum()
@@ -107,6 +110,11 @@ def status_columns(columns: list[Column], declared: bool = False) -> list[Column
         or headed
         or worded
         or [c for c in few if set() < _failures(c) < status.few_values(c)]
+        or [
+            c
+            for c in few
+            if set() < planned(c) < status.few_values(c) and any(map(_REPAIR.search, status.few_values(c)))
+        ]
         or [c for c in few if declared and status.is_coded(c)]
     )
 
@@ -195,6 +203,11 @@ def _failures(column: Column) -> set[str]:
     return worded | set(filter(_UNPLANNED.match, keys))
 
 
+def planned(column: Column) -> set[str]:
+    """The types of row that stand for work on a system that has not failed."""
+    return set(filter(_PLANNED.match, status.few_values(column)))
+
+
 def _senses(column: Column) -> dict[str, bool]:
     """Whether each value that is a known word means a repair."""
     keys = status.few_values(column)
@@ -223,6 +236,8 @@ def _codings(table: Table, roles: Roles, column: Column) -> list[Option]:
     options = [table.option("every row is a repair", 1.0, status="none")]
     if failures := sorted(_failures(column)):
         options = [option(failures, -1), *options]
+    elif planned(column) and (rest := sorted(set(keys) - planned(column))):
+        options.append(option(rest, -0.5))
     for key in keys if 1 < len(keys) <= 10 else ():
         rows: Mask = column.each({cell: float(status.key_of(cell) == key) for cell in column.distinct}) == 1
         early = float((time < latest[system])[rows].mean())

@@ -5,9 +5,10 @@ from datetime import date
 
 import numpy as np
 
+from lengthwise.ingest.columns.status import key_of
 from lengthwise.ingest.refusal import Finding, Option, counted
 from lengthwise.ingest.repairs.clock import Clock
-from lengthwise.ingest.repairs.parts import says_end
+from lengthwise.ingest.repairs.parts import planned, says_end
 from lengthwise.ingest.table import Column, Integers, Roles
 from lengthwise.sample import Array, Mask
 from lengthwise.settings.reading import ReadingSettings
@@ -104,21 +105,18 @@ class Watches:
         return np.asarray(entry)
 
     def _ends(self) -> tuple[Array, Mask]:
-        """The first that a system has of: an end column, a closing row, the sidecar, its last repair."""
+        """The first that a system has of: an end column, a closing row, the sidecar, its last row."""
         clock, settings, ways = self.clock, self.settings, dict[str, Array]()
         last = self.most(np.where(self.repairs > 0, self.time, np.nan))
-        closing = self.most(np.where(self.repairs == 0, self.time, np.nan))
-        if "status" in self.roles and "entry" not in self.roles:
-            self._check_closing_rows(last)
+        work = self._other_work(last)
         if column := self.roles.get("end"):
             ways[f"its end in {column.label}"] = self.most(clock.values["end"])
-        ways["its last row, which marks an end"] = np.where(
-            (closing < last) | (closing <= self.entry), np.nan, closing
-        )
+        ways["its last row, which marks an end"] = self._closed_by(~work, last)
         if clock.study_end is not None:
             ways[str(settings.study_end)] = np.full(self.systems, clock.study_end)
         if settings.censor_at is not None:
             ways[f"age {settings.censor_at:,.15g}"] = self.origin + settings.censor_at
+        ways["its last row, since nothing gives an end"] = self._closed_by(work, last)
         if settings.rounding or "lower" in self.roles:
             ways["the end of its last period"] = last
         end, numbers = np.full(self.systems, np.nan), {}
@@ -139,15 +137,24 @@ class Watches:
             self._doubt_the_ends(ends_at_repair)
         return np.where(ends_at_repair, last, end), ends_at_repair
 
-    def _check_closing_rows(self, last: Array) -> None:
-        """A system's only row of another status ends its watch. Several are other work, as services are."""
+    def _closed_by(self, rows: Mask, last: Array) -> Array:
+        closing = self.most(np.where(rows & (self.repairs == 0), self.time, np.nan))
+        return np.where((closing < last) | (closing <= self.entry), np.nan, closing)
+
+    def _other_work(self, last: Array) -> Mask:
+        """The rows whose status ends no watch: it names planned work, or repairs come after it."""
+        if not (column := self.roles.get("status")) or "entry" in self.roles:
+            return np.zeros(len(self.time), bool)
+        named = planned(column)
+        work = column.each({cell: float(key_of(cell) in named) for cell in column.distinct}) == 1
         other = (self.repairs == 0) & (self.time > self.entry[self.system])
         other &= self.roles["count"].values != 0 if "count" in self.roles else True
-        early = other & (self.time < last[self.system])
+        early = other & ~work & (self.time < last[self.system])
         if not early.any():
-            return
+            return work
+        # A system's only row of another status is meant as its end.
         if np.bincount(self.system[other]).max() == 1:
-            self.roles["status"].forbid(
+            column.forbid(
                 early,
                 "ends the watch, but its system has a later repair. Correct or remove one of the rows",
                 *[Option({"cumulative": False}, "each time is the gap since the row before", 1)]
@@ -155,6 +162,7 @@ class Watches:
             )
         text = f"{counted(int(early.sum()), 'row')} of another status, with a later repair, ended no watch"
         self.findings.append(Finding("doubt", text))
+        return work | np.isin(column.levels, column.levels[early])
 
     def _doubt_the_ends(self, cut: Mask) -> None:
         if self.systems == 1 or cut.sum() < _MOST_CUT * self.repairs.sum():

@@ -45,7 +45,10 @@ class Shares(NamedTuple):
             return False
         flag = parts.get("status")
         counts = {
-            part for part in ("count", *life_tables.PARTS) if parts.get(part, self.share) is not self.share
+            part
+            for part in ("count", *life_tables.PARTS)
+            if parts.get(part) not in (None, self.share, self.ages)
+            and not candidates.is_row_names(parts[part], table)
         }
         return bool(
             counts

@@ -99,7 +99,10 @@ def _sampled(
 
 def _rises(values: Array, series: Series | None) -> bool:
     """As a running total does."""
-    return series is not None and bool((series.steps(values) >= 0).all()) and len(np.unique(values)) > 2
+    if series is None or len(np.unique(values)) < 3:
+        return False
+    steps = series.steps(values)
+    return bool((steps >= 0).all() and steps[~series.first].any())
 
 
 class _Search:

@@ -9,7 +9,7 @@ import numpy as np
 from lengthwise.ingest import headers
 from lengthwise.ingest.columns import candidates, life_tables
 from lengthwise.ingest.columns.doubts import curves
-from lengthwise.ingest.columns.doubts.rows import Rows, rank_correlation
+from lengthwise.ingest.columns.doubts.rows import FEW_COLUMNS, Rows, rank_correlation
 from lengthwise.ingest.refusal import Finding, Option, quoted
 from lengthwise.ingest.table import Column, name
 from lengthwise.settings.reading import ReadingSettings
@@ -18,6 +18,8 @@ _CHANCE = 1e-4
 """That ordinary numbers all end below 60, as 60% of them do."""
 _LIKELIER = 1.0
 """The difference in `time_cost` at which another column is plainly the better one."""
+_CREDIBLE = 3.0
+"""Below this `time_cost`, nothing in a column's header or cells speaks against its being the times."""
 _LONG_SCHEDULE = 10
 """So many lives are never evenly spaced."""
 _FAR = 0.7
@@ -30,7 +32,9 @@ def examine(rows: Rows, settings: ReadingSettings) -> Iterator[Finding]:
     if not column or column.positions is not None or len(rows.lower) < 4 or settings.repeated:
         return
     kinds = [_shares(rows, column), _schedule(rows, column), _clock(column), _other_scale(rows, column)]
-    kinds += [] if settings.columns.time else [_rival(rows, column), _counts(rows, column)]
+    kinds += (
+        [] if settings.columns.time else [_rival(rows, column), _counts(rows, column), _guess(rows, column)]
+    )
     yield from [finding for kind in kinds for finding in kind][:1]
 
 
@@ -132,6 +136,19 @@ def _counts(rows: Rows, column: Column) -> Iterator[Finding]:
             f"{column.label} was read as the times, but may count the events in each period of {steps.label}",
             [rows.table.option(meaning, time=steps, count=column)],
             rows.table.option(f"the times are in {name(column)}", time=column),
+        )
+
+
+def _guess(rows: Rows, column: Column) -> Iterator[Finding]:
+    """No header says plainly that it holds the lives, and the table has more to choose from."""
+    if "time" in column.meanings or rows.roles.keys() & life_tables.PARTS:
+        return
+    if (options := _others(rows, _CREDIBLE)) or len(rows.unused) >= FEW_COLUMNS:
+        yield Finding(
+            "doubt",
+            f"{column.label} was taken for the times by a guess. If that is right, name it as the time",
+            options,
+            rows.table.option(f"the times are in {name(column)}", 1, time=column),
         )
 
 

@@ -184,10 +184,10 @@ def _unit_finding(rows: Rows, column: Column, headed: bool, tried: int) -> Findi
             return Finding(
                 "ask", f"{text}, and they look like each unit's history", options, keep._replace(cost=2.5)
             )
-    # Specimens are often numbered afresh under each condition.
+    # Specimens are often numbered afresh under each condition, but then the rows are not in order of time.
     renumbered = (
         (np.diff(unit) == 1).mean() > 0.5 and (np.diff(unit) == 0).mean() < 0.1 and 2 * number <= len(unit)
-    )
+    ) and (np.diff(rows.lower) < 0).any()
     if headed and headers.hints(column.name, "unit id") and not renumbered:
         offered = options * (timed and spells.in_order)
         return Finding("doubt", f"{text}, but were read as independent lives", offered, keep._replace(cost=0))

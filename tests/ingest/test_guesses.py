@@ -1,0 +1,104 @@
+"""A reading that rests on a guess says so, and a header is found whatever stands under or beside it."""
+
+import numpy as np
+import pytest
+import yaml
+
+RNG = np.random.default_rng(0)
+WAITS, MEANS = RNG.exponential(20, 30).round(1) + 0.1, RNG.uniform(3, 12, 30).round(2)
+
+
+def table(header, *columns):
+    return header + "\n" + "".join(",".join(map(str, row)) + "\n" for row in zip(*columns, strict=True))
+
+
+def sidecars(choices):
+    return [yaml.safe_load(choice.sidecar) for choice in choices]
+
+
+def test_a_time_among_other_words_is_a_guess_beside_another_column_that_could_be_one(files):
+    content = table("avg_service_time,held", MEANS, WAITS)
+    reading = files.read(content)
+    assert "“avg_service_time” was taken for the times by a guess" in reading.doubts[0]
+    assert sidecars(reading.choices)[0] == {"columns": {"time": "held"}}
+    assert not files.read(content, "columns: {time: avg_service_time}").doubts
+    assert not files.read(table("service_time,held", MEANS, WAITS)).doubts
+
+
+def test_the_only_numbers_in_a_table_of_words_are_a_guess(files):
+    words = [[f"{word}{i}" for i in range(30)] for word in ("a", "b", "c")]
+    assert "by a guess" in files.read(table("claim,part,town,paid", *words, WAITS)).doubts[0]
+    assert not files.read(table("part,x", words[0], WAITS)).doubts
+
+
+def test_machines_that_take_turns_in_order_of_time_are_no_independent_lives(files):
+    rows = [(f"M{m}", hours + m // 3 * 50) for hours in range(100, 900, 100) for m in (1, 2, 3)]
+    assert "belong to 3 units" in files.read(table("machine_id,hours", *zip(*rows, strict=True))).doubts[0]
+
+
+def test_the_mileages_of_one_cars_visits_are_doubted_as_lives_though_some_are_out_of_order(files):
+    days = np.datetime64("2021-01-04") + np.cumsum(RNG.integers(20, 200, 12))
+    miles = [1100, 2400, 3900, 5200, 4300, 7800, 9100, 8700, 12400, 13000, 9900, 15500]
+    reading = files.read(table("Date,Vehicle,Mileage", days, ["van"] * 12, miles))
+    assert "a log of repairs" in reading.doubts[0]
+
+
+def test_a_header_is_found_above_many_rows_whose_times_are_missing(files):
+    times = ["NA"] * 8 + [16, 10, 22, 23, 20, 27]
+    reading = files.read(table("Tray,Larva,died_after", ["T1"] * 14, [f"L{i}" for i in range(14)], times))
+    assert reading.summary.startswith("Times were read from column “died_after”")
+    assert "8 of the 14 rows" in reading.doubts[0]
+
+
+def test_a_header_is_found_though_a_stray_number_stands_beside_it(files):
+    scratch = [""] * 28 + [1.5, 2.5]
+    content = table("Case,Weight,Survival,7.25,8.5", range(30), MEANS, WAITS, scratch, scratch)
+    assert list(files.read(content, "columns: {time: Survival}").sample.lower) == list(WAITS)
+
+
+def test_measurements_under_a_header_of_censoring_are_offered_as_the_times(files):
+    content = table("x,x_censored,if_censored", WAITS, np.minimum(WAITS, 30), (WAITS < 30).astype(int))
+    right = {"columns": {"time": "x_censored", "status": "if_censored"}, "event": [1]}
+    assert right in sidecars(files.error(content).choices)
+
+
+def test_a_choice_names_a_column_of_times_that_its_header_does_not(files):
+    for choice in files.error(table("paid,flag", WAITS, RNG.integers(0, 2, 30))).choices:
+        assert "“paid”" in choice.meaning
+
+
+RETAINED = table(
+    "cohort,months,active,retention_pct",
+    ["a"] * 6 + ["b"] * 6,
+    [*range(6)] * 2,
+    left := [40, 37, 31, 30, 26, 21, 80, 70, 66, 59, 51, 50],
+    [100 * n / (40 if i < 6 else 80) for i, n in enumerate(left)],
+)
+
+
+def test_shares_do_not_hide_the_numbers_beside_them(files):
+    assert (120, 49) in [(choice.n, choice.events) for choice in files.error(RETAINED).choices]
+
+
+def test_a_number_left_with_no_time_is_skipped_and_loses_no_unit(files):
+    sidecar = "columns: {time: months, alive: active, group: cohort}"
+    reading = files.read(RETAINED.replace("a,2,", "a,,").replace("b,3,", "b,,"), sidecar)
+    assert (reading.sample.n, reading.sample.events) == (120, 49)
+    assert "Skipped rows 4 and 11, with no time." in reading.notes
+
+
+SERVICED = table(
+    "machine,hours,action",
+    "AABBC",
+    [100, 150, 40, 300, 90],
+    ["repair", "inspection", "inspection", "part replaced", "service"],
+)
+
+
+@pytest.mark.parametrize(("end", "ends"), [("censor_at: 500", [500, 500, 500]), ("", [150, 300, 90])])
+def test_planned_work_ends_a_watch_only_if_nothing_else_does(files, end, ends):
+    sidecar = f"repeated: repairs\ncolumns: {{id: machine}}\n{end}"
+    first = files.error(SERVICED + "A,20,repair\nB,10,repair\n", sidecar).choices[0]
+    assert yaml.safe_load(first.sidecar)["event"] == ["part replaced", "repair"]
+    log = files.read(SERVICED, first.sidecar).sample.log
+    assert (log.repairs, log.end.tolist()) == (2, ends)
