@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from lengthwise.report.ranking import label, of_headline, of_population
 from lengthwise.report.words import cells
-from lengthwise.report.words.numbers import count, given, listed, number, p_equals, recorded, sentence
+from lengthwise.report.words.numbers import count, given, listed, p_equals, recorded, sentence
 from lengthwise.report.words.vocabulary import MARK
 from lengthwise.results import Analysis, Counts, Group, Results
 from lengthwise.sampling import COHORT, DESIGNS
@@ -122,8 +122,8 @@ def groups(results: Results) -> str:
 
 
 def value(x: float | str) -> str:
-    """Of a covariate: as it was written, unless that has more than six digits."""
-    return x if isinstance(x, str) else given(x) if float(f"{x:.6g}") == x else number(x, trim=True)
+    """Of a covariate."""
+    return x if isinstance(x, str) else recorded(x, trim=True)
 
 
 def condition(at: Mapping[str, float | str] | None) -> str:

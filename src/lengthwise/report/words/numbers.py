@@ -35,9 +35,9 @@ def given(x: float | None) -> str:
     return number(x, 10, trim=True)
 
 
-def recorded(x: float) -> str:
-    """A time from the data: as it was written, unless that has more than six digits."""
-    return given(x) if float(f"{x:.6g}") == x else number(x)
+def recorded(x: float, trim: bool = False) -> str:
+    """A number from the data: as it was written, unless that has more than six digits."""
+    return given(x) if float(f"{x:.6g}") == x else number(x, trim=trim)
 
 
 def fixed(x: float | None, decimals: int = 2) -> str:

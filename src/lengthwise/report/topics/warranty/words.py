@@ -2,6 +2,7 @@
 
 from lengthwise.report.words.characters import one_line
 from lengthwise.report.words.numbers import count, given, listed, number
+from lengthwise.report.words.vocabulary import singular_of
 from lengthwise.results import Results
 from lengthwise.results.warranty import Shipment
 
@@ -16,7 +17,8 @@ _MOST_NAMED = 4
 
 def period(results: Results) -> str:
     """Such as "month"."""
-    return (results.unit or "periods").removesuffix("s")
+    unit = results.unit or "periods"
+    return singular_of(unit) or unit
 
 
 def periods(number: float, results: Results) -> str:
