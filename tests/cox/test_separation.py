@@ -8,6 +8,7 @@ from lengthwise import NoEstimateError, Sample, cox
 from lengthwise.estimation.cox.groups import group_ratios
 from lengthwise.estimation.cox.likelihood import PartialLikelihood
 from lengthwise.estimation.cox.risk_sets import AtRisk, RiskOrder
+from lengthwise.estimation.regression import predictors
 from lengthwise.sampling import UNKNOWN
 
 
@@ -97,3 +98,12 @@ def test_the_quick_search_leaves_one_information_to_be_worked_out(monkeypatch):
     monkeypatch.setattr(likelihood, "at", lambda beta: points.append(beta) or at(beta))
     np.testing.assert_allclose(likelihood.peak.beta, newton.beta, atol=1e-10)
     assert len(points) == 1
+
+
+def test_terms_that_are_collinear_only_in_the_rows_screened_first_are_fitted(monkeypatch):
+    monkeypatch.setattr(predictors, "_SCREENED", 21)
+    rng = np.random.default_rng(0)
+    times, a = rng.exponential(size=40), rng.normal(size=40)
+    assert set(cox(Sample(times, covariates={"a": a, "b": a + np.arange(40) % 2})).coefficients) == {"a", "b"}
+    with pytest.raises(NoEstimateError, match="collinear"):
+        cox(Sample(times, covariates={"a": a, "b": 2 * a}))

@@ -90,7 +90,8 @@ class PartialLikelihood:
         cls, rows: AtRisk, x: Array, offset: Array | None = None, copies: int = 1, start: Array | None = None
     ) -> "PartialLikelihood":
         sets = RiskOrder.of(rows, copies)
-        return cls(sets, x.take(sets.order, axis=1), None if offset is None else offset[sets.order], start)
+        x = x.take(sets.order, axis=1, mode="wrap")  # which spares the check of each index
+        return cls(sets, x, None if offset is None else offset[sets.order], start)
 
     def __post_init__(self) -> None:
         self.events = self.sets.rows.count * self.sets.rows.event

@@ -64,10 +64,10 @@ def _outweighed(absent: Array, at_risk: Array) -> float:
 
 def _blocks(tied: float) -> tuple[Array, Array]:
     """The fractions j/d and their weights, by Gauss's two-point rule for sums over runs of j."""
-    edges = np.unique(np.geomspace(1, tied, int(np.log(tied) / np.log(_BLOCK_GROWTH))).round())
+    edges = np.unique((tied ** np.linspace(0, 1, int(np.log(tied) / np.log(_BLOCK_GROWTH)))).round())
     size = np.diff(edges, prepend=0.0)
     middle, spread = edges - (size - 1) / 2, np.sqrt((size**2 - 1) / 12)
-    return 1 - np.r_[middle - spread, middle + spread] / tied, np.r_[size, size] / 2
+    return 1 - np.concatenate((middle - spread, middle + spread)) / tied, np.concatenate((size, size)) / 2
 
 
 def _efron(tied: Array) -> tuple[Array, Array, Array]:

@@ -14,6 +14,8 @@ from lengthwise.sample import Array, Covariate, Mask, Sample
 INTERCEPT, GROUP = "intercept", "group"
 SPARE_EVENTS = 3
 """Needed besides one for each term."""
+_SCREENED = 20_000
+"""Rows of a larger sample in which collinear terms are first ruled out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,11 +129,13 @@ class Predictors:
 
     def _collinear(self, rows: Mask) -> list[Variable]:
         """The variables in some combination of terms that is constant over these rows."""
-        share = rows / np.count_nonzero(rows)
-        mean = product(self.x, share)
-        covariance = gram(self.x, share) - mean * mean[:, None]
-        if np.linalg.eigvalsh(covariance)[0] > 1e-10:
-            return []
+        # Terms that vary apart in some of the rows do so in all.
+        for every in sorted({len(rows) // _SCREENED + 1, 1}, reverse=True):
+            x, share = self.x[:, ::every], rows[::every] / max(np.count_nonzero(rows[::every]), 1)
+            mean = product(x, share)
+            covariance = gram(x, share) - mean * mean[:, None]
+            if np.linalg.eigvalsh(covariance)[0] > 1e-10 * every:
+                return []
         involved = np.abs(np.linalg.eigh(covariance)[1][:, 0]) > 1e-4
         return list(dict.fromkeys(v for v, part in zip(self.owners, involved, strict=True) if part))
 
