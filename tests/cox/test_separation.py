@@ -101,7 +101,7 @@ def test_the_quick_search_leaves_one_information_to_be_worked_out(monkeypatch):
 
 
 def test_terms_that_are_collinear_only_in_the_rows_screened_first_are_fitted(monkeypatch):
-    monkeypatch.setattr(predictors, "_SCREENED", 21)
+    monkeypatch.setattr(predictors, "_SCREENED", 19)
     rng = np.random.default_rng(0)
     times, a = rng.exponential(size=40), rng.normal(size=40)
     assert set(cox(Sample(times, covariates={"a": a, "b": a + np.arange(40) % 2})).coefficients) == {"a", "b"}

@@ -206,7 +206,7 @@ class PartialLikelihood:
 
     @quiet
     def _approach(self) -> Array | None:
-        """The maximum by quasi-Newton (BFGS) steps, which need only the score; or None if they falter.
+        """The maximum by quasi-Newton (SR1) steps, which need only the score; or None if they falter.
 
         The curvature starts as if the baseline hazard were known, and is taken so once more near the maximum.
         """
@@ -220,9 +220,8 @@ class PartialLikelihood:
                 inverse = self._inverse(gram(self.x, expected) - total * (total / self._all_events)[:, None])
             if turn:
                 fall = before - score
-                bend, moved = step.dot(fall), inverse.dot(fall)
-                change = step[:, None] * ((bend + moved.dot(fall)) / (2 * bend**2) * step - moved / bend)
-                inverse += change + change.T
+                miss = step - inverse.dot(fall)
+                inverse += miss[:, None] * (miss / miss.dot(fall))
             step = inverse.dot(score)
             last, gain = gain, step.dot(score) / 2
             if not 0 <= gain < last / 2 or step.dot(step) > LONGEST_STEP**2:

@@ -115,7 +115,7 @@ class RiskOrder:
         """With `copies`, every event stands that many times in the rows, which does not make it a tie."""
         # The bits of a time that is not negative sort as it does, and leave one over for the event.
         key = ~(np.ascontiguousarray(rows.time).view(np.uint64) << np.uint64(1) | ~rows.event)
-        order = np.argsort(key)
+        order = key.argsort()
         if rows.stratum is not None:
             order = order[np.argsort(rows.stratum[order], kind="stable")]
         rows = rows.take(order)
@@ -128,12 +128,12 @@ class RiskOrder:
         apart[1:] |= ~event
         begin, end = (event & apart[:-1]).nonzero()[0], closes.nonzero()[0] + 1
         events = np.add.reduceat(count * event, begin)
-        tied = np.ceil(events / copies)
-        if tied.max() == 1:
+        if events[events.argmax()] <= copies:
             denominators = np.arange(len(end)), np.zeros(len(end)), events
         else:
+            tied = np.ceil(events / copies)
             moment, fraction, weight = _efron(tied)
-            denominators = moment, fraction, weight * (events / tied)[moment]
+            denominators = moment, fraction, weight if copies == 1 else weight * (events / tied)[moment]
         return cls(order, rows, begin, end, _running(closes)[:-1], *denominators, *_absences(rows, begin))
 
     def __post_init__(self) -> None:

@@ -27,6 +27,7 @@ class Predictors:
     used: Mask
     """Where those stand among all the rows."""
     variables: list[Variable]
+    terms: list[str]
     x: Array
     """(terms x rows)."""
     centre: Array
@@ -68,19 +69,16 @@ class Predictors:
             variables = [Variable(v.name, v.kind, v.values[used], sample.count, reference) for v in variables]
         for variable in variables:
             variable.check()
-        _check_number(sample, [term for variable in variables for term in variable.terms])
+        terms = [term for variable in variables for term in variable.terms]
+        _check_number(sample, terms)
         x = np.array([term for v in variables for term in v.encoded(v.values)], dtype=float)
         centre = np.add.reduce(x, 1) / x.shape[1]
         x -= centre[:, None]
         spread = np.sqrt(np.einsum("ji,ji->j", x, x) / x.shape[1])
         x /= spread[:, None]
-        found = cls(sample, used, variables, x, centre, spread)
+        found = cls(sample, used, variables, terms, x, centre, spread)
         found._check_slopes()
         return found
-
-    @cached_property
-    def terms(self) -> list[str]:
-        return [term for variable in self.variables for term in variable.terms]
 
     @cached_property
     def owners(self) -> list[Variable]:
@@ -130,8 +128,8 @@ class Predictors:
     def _collinear(self, rows: Mask) -> list[Variable]:
         """The variables in some combination of terms that is constant over these rows."""
         # Terms that vary apart in some of the rows do so in all.
-        for every in sorted({len(rows) // _SCREENED + 1, 1}, reverse=True):
-            x, share = self.x[:, ::every], rows[::every] / max(np.count_nonzero(rows[::every]), 1)
+        for every in (len(rows) // _SCREENED, 1) if len(rows) > 2 * _SCREENED else (1,):
+            x, share = self.x[:, ::every], rows[::every] / (np.count_nonzero(rows[::every]) or 1)
             mean = product(x, share)
             covariance = gram(x, share) - mean * mean[:, None]
             if np.linalg.eigvalsh(covariance)[0] > 1e-10 * every:
