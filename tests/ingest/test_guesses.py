@@ -102,3 +102,44 @@ def test_planned_work_ends_a_watch_only_if_nothing_else_does(files, end, ends):
     assert yaml.safe_load(first.sidecar)["event"] == ["part replaced", "repair"]
     log = files.read(SERVICED, first.sidecar).sample.log
     assert (log.repairs, log.end.tolist()) == (2, ends)
+
+
+def test_a_column_of_types_is_offered_before_the_status_of_the_work_orders(files):
+    days = np.datetime64("2024-01-08") + 17 * np.arange(8) + np.arange(8) ** 2
+    kinds, states = ["corrective", "preventive"] * 4, ["closed"] * 6 + ["open"] * 2
+    first = sidecars(files.error(table("pump,date,type,status", "AAAABBBB", days, kinds, states)).choices)[0]
+    assert (first["columns"]["status"], first["event"]) == ("type", ["corrective"])
+
+
+DATED = table(
+    "dish,date,germinated,total",
+    "AAAABBBB",
+    [f"2024-03-{day:02}" for day in (1, 4, 8, 15, 2, 5, 9, 16)],
+    [0, 3, 1, 0, 0, 0, 2, 4],
+    [10] * 4 + [8] * 4,
+)
+
+
+def test_counts_on_dates_are_a_life_table_in_days_since_each_cohorts_first(files):
+    assert "3x3 7 7x2 14x4 14+x6 14+x2" in files.settled(DATED)
+    sidecar = "columns: {time: date, failures: germinated, total: total}"
+    assert "days since each cohort's first date" in files.read(DATED, sidecar).summary
+    assert "row 3" in str(files.error(DATED.replace("2024-03-04", ""), sidecar))
+
+
+def test_numbers_alive_that_do_not_fall_are_offered_as_those_taken_out(files):
+    content = table(
+        "day,dead,saliva,alive", range(1, 7), [2, 5, 9, 4, 7, 1], [0, 1, 0, 0, 1, 0], [0, 3, 0, 3, 0, 20]
+    )
+    assert (54, 28) in [(choice.n, choice.events) for choice in files.error(content).choices]
+
+
+def test_fractions_under_the_header_of_a_count_are_no_dead_end(files):
+    assert files.settled("cycles,N\n100,0.012\n250,0.02\n400,0.011\n") == ["100 250 400"]
+
+
+def test_a_header_may_name_many_columns_that_are_empty(files):
+    content = "Jar,Salt,Lasted,Remark,Females,Males\n" + "".join(
+        f"J,{i % 2},{t},,,\n" for i, t in enumerate(WAITS)
+    )
+    assert files.read(content, "columns: {time: Lasted, status: none}").sample.n == 30

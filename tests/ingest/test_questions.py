@@ -50,6 +50,7 @@ def test_none_of_these_leads_to_the_questions_and_several_values_may_be_events(a
     ("content", "answers", "n", "events"),
     [
         (FLAGS, ["days", "b", "years", "None: every", "No: that"], 6, 6),
+        ("on,k,m\n2024-03-01,0,1\n2024-03-05,4,2\n", ["Each row counts", "on", "k", "m”", "No: that"], 7, 4),
         (COUNTS, ["t", "None: columns", "k", "m”", "No: that"], 21, 13),
         (COUNTS, ["t", "None: every", "A column gives the number of units", "k", "No: that"], 13, 13),
         (COUNTS, ["t", "None: every", "A column gives the unit", "dish", "The time to", "No: that"], 2, 2),

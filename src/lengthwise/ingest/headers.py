@@ -101,7 +101,7 @@ _HINTS = {
     "truncation": r"\btrun(?!k)|trunc",
     "share": r"percent|pct|pro[bpz]|fraction|share|cum|surviv|mortal|reliab",
     "rate": r"\b(rate|ratio|score|average|avg|mean|per|(hour|dai|week|month|year)ly)\b",
-    "alive": r"aliv|risk|surviv|remain|living|\blive\b",
+    "alive": r"\bn?aliv|risk|surviv|remain|living|\blive\b",
     "total": r"total|cum|start|initial|^n$",
     "unit id": r"\b(id|serial|patient|subject|unit|specimen|sn|vin)\b|id$",
     "mode": r"^(fail\w* |death )?(modes?|causes?|mechanism)( of \w+)?$"

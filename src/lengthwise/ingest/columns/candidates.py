@@ -175,7 +175,7 @@ def status_cost(column: Column, table: Table, time: Column | None) -> float:
     return (
         1.5 * (not is_named_status(column) and not status.is_worded(column))
         + 0.5 * (not time or abs(column.position - time.position) > 1)
-        + 1.5 * headers.hints(column.name, "condition")
+        + 1.5 * (headers.hints(column.name, "condition") or bool(column.meanings & {"time", "maybe time"}))
         - 0.1 * (column is table.columns[-1])
         + 0.3 * bool(even)
         + (len(keys := status.few_values(column)) > 2 and not status.likely(keys))

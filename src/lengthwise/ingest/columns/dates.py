@@ -32,6 +32,10 @@ def approximate_dates(column: Column) -> Array:
     )
 
 
+def rough_values(column: Column) -> Array:
+    return approximate_dates(column) if holds_dates(column) else column.values
+
+
 def _seconds(column: Column, order: str) -> Array:
     if (key := ("dates", order)) not in column.cache:
         read = {cell: seconds_of(cell, order) for cell in column.distinct}

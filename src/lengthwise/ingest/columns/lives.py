@@ -6,7 +6,7 @@ import numpy as np
 
 from lengthwise.ingest import headers
 from lengthwise.ingest.columns import candidates, labels, layouts, life_tables
-from lengthwise.ingest.columns.dates import NoEnd, holds_dates, read_durations
+from lengthwise.ingest.columns.dates import NoEnd, holds_dates, instants, read_durations
 from lengthwise.ingest.columns.numbers import Numbers, as_a_code, read_numbers
 from lengthwise.ingest.columns.recording import Lives
 from lengthwise.ingest.columns.repeated import by_unit
@@ -184,6 +184,8 @@ class LifeReader:
 
     def _times(self) -> Lives:
         column = self.roles["time"]
+        if holds_dates(column) and self.roles.keys() & life_tables.PARTS:
+            return self._days_of_counting(column)
         times = self._time_column(column)
         clause = "Times were read from " + ("every cell" if column.positions is not None else column.label)
         for marked, sense in ((times.above, "censored"), (times.below, "left-censored")):
@@ -197,6 +199,23 @@ class LifeReader:
             end = end_of_times(column, times.values, self.status, self.table.body, self.notes)
             lives.lower, lives.upper, lives.index = lives.lower[:end], lives.upper[:end], lives.index[:end]
         return lives
+
+    def _days_of_counting(self, column: Column) -> Lives:
+        """A life table whose rows have dates, and no start."""
+        (seconds,) = instants([column], self.settings.date_order, self.notes)
+        column.forbid(np.isnan(seconds), "should be the date of its row's numbers. Fill it in")
+        series = life_tables.series_of(seconds, np.arange(len(seconds)), self.table, self.roles)
+        cohort = series.cohort if series else np.zeros(len(seconds), np.intp)
+        first = np.full(cohort.max() + 1, np.inf)
+        np.minimum.at(first, cohort, seconds)
+        self.units.setdefault("days", column)
+        self.notes.append(
+            "If the lives began earlier, give that day in a column named as start, and this as end."
+        )
+        unmarked, days = np.zeros(len(seconds), bool), (seconds - first[cohort]) / 86_400
+        whose = "each cohort's" if np.ptp(cohort) else "the"
+        clause = f"Times are the days since {whose} first date in {column.label}"
+        return self._censored(column, Numbers(days, unmarked, unmarked), clause)
 
     def _or_last_seen(self, times: Numbers, seen: Array) -> Numbers:
         """An event whose time is not known stays a missing value."""

@@ -35,7 +35,7 @@ def find_table(grid: Grid, settings: ReadingSettings, notes: list[str]) -> Table
     grid, doubts = below_settings(grid, notes)
     top: list[Row] = grid.cells[:_TOP, : limits.MAX_COLUMNS].tolist()
     named = {name.casefold() for name in settings.columns.named.values()}
-    at, start = (0, 1) if grid.headed else _find_header(top, named - {"all", "none"}, grid.quoted_first)
+    at, start = (0, 1) if grid.headed else _find_header(top, named - {"all", "none"}, grid)
     if (
         at is not None
         and grid.separator == "space"
@@ -53,7 +53,7 @@ def find_table(grid: Grid, settings: ReadingSettings, notes: list[str]) -> Table
         header = [
             name if name.strip("\ufffd ") else "" for name in header
         ]  # In a code page that is not known.
-        for index, unit in enumerate(top[at + 1] if start == at + 2 else []):
+        for index, unit in enumerate(top[at + 1] if start == at + 2 and not _is_rule(top[at + 1]) else []):
             if unit not in cells.MISSING and unit != header[index]:
                 header[index] = f"{header[index]} ({unit.strip('()[]')})"
     body, totals = trim(grid.take(slice(start, None)), [] if at is None else top[at], notes)
@@ -89,7 +89,7 @@ def _lies_on_its_side(grid: Grid) -> bool:
     return timed and all(cells.is_text(row[0]) and row[2] for row in rows)
 
 
-def _find_header(top: list[Row], named: set[str], row_names: bool) -> tuple[int | None, int]:
+def _find_header(top: list[Row], named: set[str], grid: Grid) -> tuple[int | None, int]:
     """The header's index, if there is a header, and the index at which the data start."""
 
     def known(row: Row) -> int:
@@ -157,10 +157,10 @@ def _find_header(top: list[Row], named: set[str], row_names: bool) -> tuple[int 
     sizes = {i: len(names) * (len(set(names)) > 1) for i in candidates for names in [cells.filled(top[i])]}
     at = max(candidates[-4:], key=lambda i: (known(top[i]), min(max(sizes[i], 1), width), i))
     row, below = top[at], top[start:]
-    if not known(row) and _is_no_header(row, below, numeric):
+    if not known(row) and _is_no_header(row, below, numeric, grid.separator == "space"):
         repeats = any(cell and cell in column for cell, *column in zip(row, *below, strict=True))
         return None, at if repeats and len(cells.filled(row)) > 1 else start
-    if len(cells.filled(row)) == 1 and _heads_a_grid(row, below, named, row_names):
+    if len(cells.filled(row)) == 1 and _heads_a_grid(row, below, named, grid.quoted_first):
         return None, start
     units = top[at + 1] if at + 1 < start else []
     if any(headers.is_unit(cell) or re.match(r"[(\[]\D", cell) for cell in cells.filled(units)):
@@ -216,8 +216,8 @@ def _words_over_numbers(top: list[Row]) -> set[str]:
     return {cell for cell, below in columns if len(below) > 2 and all(map(cells.is_number, below))}
 
 
-def _is_no_header(row: Row, below: list[Row], numeric: list[bool]) -> bool:
-    """A title in pieces, or a row of data that repeats words found further down."""
+def _is_no_header(row: Row, below: list[Row], numeric: list[bool], spaced: bool) -> bool:
+    """A title that was split at its spaces, or a row of data that repeats words found further down."""
     # In a column of numbers or of recurring labels, a header is the odd one out.
     repeats = odd = 0
     for is_numeric, (cell, *column) in zip(numeric, zip(row, *below, strict=True), strict=True):
@@ -228,7 +228,12 @@ def _is_no_header(row: Row, below: list[Row], numeric: list[bool]) -> bool:
     if repeats:
         return odd <= repeats and not any(other == row for other in below)
     width = max((len(cells.filled(other)) for other in below[:20]), default=0)
-    return len(cells.filled(row)) > width + 2 and not any(map(headers.meanings, row[:1])) and sum(numeric) > 1
+    return (
+        spaced
+        and len(cells.filled(row)) > width + 2
+        and not any(map(headers.meanings, row[:1]))
+        and sum(numeric) > 1
+    )
 
 
 def _heads_a_grid(row: Row, below: list[Row], named: set[str], row_names: bool) -> bool:

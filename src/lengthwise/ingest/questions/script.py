@@ -90,6 +90,11 @@ class Script:
         answers = [*likely, *span * dated, *times[:3], *unlikely, *times[3:]]
         answers += span * (len(starts) > 1 and not dated)
         answers += pairs * (len(self.times) > 1)
+        dates = list(filter(holds_dates, starts))
+        if dates and any(column.whole for column in self.table.columns):
+            answers.append(
+                Reply("Each row counts the units that failed, or were left, on a date", unasked, "date")
+            )
         if starts:
             log = {"repeated": "repairs"} | unasked
             answers.append(
@@ -99,6 +104,7 @@ class Script:
             answers.append(Reply("Every cell is a time", {"columns": {"time": "all"}}))
         self._ask("time", "Which column holds the times?", answers)
 
+        self._ask("date", "Which column gives that date?", self._columns("time", dates, "failed"))
         self._ask("start", "Which column is the start?", self._columns("start", starts, "end"))
         answers = self._columns("end", ends, "status")
         for place, end in enumerate(ends[:_TRIED]):

@@ -13,7 +13,7 @@ import numpy as np
 from lengthwise.errors import NoEstimateError
 from lengthwise.ingest import headers
 from lengthwise.ingest.columns import candidates, status
-from lengthwise.ingest.columns.dates import holds_dates
+from lengthwise.ingest.columns.dates import holds_dates, rough_values
 from lengthwise.ingest.columns.recording import Lives
 from lengthwise.ingest.columns.role_finder import TIME_MEANINGS
 from lengthwise.ingest.refusal import Finding, Option
@@ -23,7 +23,6 @@ from lengthwise.ingest.repairs.parts import (
     end_columns,
     is_age,
     is_constant,
-    rough_values,
     says_end,
     says_repair,
     says_system,

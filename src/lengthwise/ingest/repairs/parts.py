@@ -6,9 +6,9 @@ import numpy as np
 
 from lengthwise.ingest import headers
 from lengthwise.ingest.columns import labels, status
-from lengthwise.ingest.columns.dates import approximate_dates, holds_dates
+from lengthwise.ingest.columns.dates import approximate_dates, holds_dates, rough_values
 from lengthwise.ingest.columns.role_finder import TIME_MEANINGS, RoleFinder, named_column
-from lengthwise.ingest.refusal import Option, Refusal
+from lengthwise.ingest.refusal import Option, Refusal, listed
 from lengthwise.ingest.repairs.signs import restarting
 from lengthwise.ingest.table import Column, Integers, Roles, Table, name
 from lengthwise.sample import Array, Mask
@@ -60,7 +60,17 @@ def assign_parts(table: Table, settings: ReadingSettings, roles: Roles) -> None:
         tallies = [c for c in finder.free("count", "failures") if c.whole and not _numbers_rows(c, roles)]
         finder.take("count", [c for c in tallies if "count" in c.meanings or not status.is_coded(c)])
     if "status" not in finder.settled:
-        finder.take("status", status_columns(finder.free(), bool(settings.event)))
+        found = status_columns(finder.free(), bool(settings.event))
+        if len(found) > 1:
+            raise Refusal(
+                f"the kind of each row may be in {listed((column.label for column in found), 4, 'or')}",
+                *(
+                    option._replace(cost=option.cost + place)
+                    for place, column in enumerate(found)
+                    for option in _codings(table, roles, column)
+                ),
+            )
+        finder.take("status", found)
     if "id" not in roles and "id" not in finder.settled:
         finder.take(
             "id", _unheaded_systems(finder), table.option("all rows belong to one system", 2, id="none")
@@ -105,11 +115,12 @@ def status_columns(columns: list[Column], declared: bool = False) -> list[Column
     few = [c for c in few if not c.meanings & TIME_MEANINGS]
     worded = [c for c in few if not c.numeric and set(_senses(c).values()) == {True, False}]
     headed = [c for c in few if c.meanings & {"event", "censored", "status"}]
+    typed = [c for c in few if set() < _failures(c) < status.few_values(c) and (headed or not worded)]
     return (
         [c for c in headed if c in worded]
-        or headed
+        # Beside a column of types, one headed "status" may be that of the work order.
+        or list(dict.fromkeys(typed + headed))
         or worded
-        or [c for c in few if set() < _failures(c) < status.few_values(c)]
         or [
             c
             for c in few
@@ -150,10 +161,6 @@ def is_constant(column: Column, system: Integers) -> bool:
     some = np.zeros(system.max() + 2, np.intp)
     some[system] = column.levels
     return bool((some[system] == column.levels).all())
-
-
-def rough_values(column: Column) -> Array:
-    return approximate_dates(column) if holds_dates(column) else column.values
 
 
 def repair_rows(table: Table, roles: Roles, settings: ReadingSettings) -> tuple[Array, str]:
@@ -229,6 +236,7 @@ def _codings(table: Table, roles: Roles, column: Column) -> list[Option]:
 
     def option(events: list[str], cost: float) -> Option:
         meaning = f"{status.shown(events, column, 'or')} in {name(column)} marks a repair"
+        cost += 3 * (column.numeric and len(keys) > 3)  # So many numbers are counts, and hardly codes.
         return table.option(
             meaning, cost, status=column, event=[status.as_setting(k, column) for k in events]
         )

@@ -6,6 +6,7 @@ from itertools import permutations, product
 import numpy as np
 
 from lengthwise.ingest import headers
+from lengthwise.ingest.columns.dates import rough_values
 from lengthwise.ingest.columns.life_tables import PARTS, Series, option, other_losses, series_of, tally
 from lengthwise.ingest.refusal import Finding, Inferred, Option
 from lengthwise.ingest.table import Column, Roles, Table, name
@@ -63,7 +64,7 @@ def examine(table: Table, roles: Roles, settings: ReadingSettings) -> Finding | 
         free.insert(0, roles["count"])
     elif "count" in roles or not (free or given):
         return None
-    if not (series := series_of(np.nan_to_num(time.values), np.arange(len(time.cells)), table, roles)):
+    if not (series := series_of(np.nan_to_num(rough_values(time)), np.arange(len(time.cells)), table, roles)):
         return None
     search = _Search(table, given, free[:8], series, settings)
     found = search.numbers_left(time) or (search.beside_failures() if given else search.events_so_far(time))
@@ -81,7 +82,7 @@ def _sampled(
         parts = {"failures": failures, "alive": alive, "total": total}
         if len(counted) < _FEWEST_SUMS or (total.values != failures.values + alive.values)[counted].any():
             continue
-        series = series_of(np.nan_to_num(time.values[counted]), counted, table, roles)
+        series = series_of(np.nan_to_num(rough_values(time)[counted]), counted, table, roles)
         counts = {part: column.values[counted] for part, column in parts.items()}
         if not series or len(alive.distinct) < _FEWEST_SUMS or not (series.steps(counts["total"]) < 0).any():
             continue
@@ -185,6 +186,7 @@ class _Search:
                     f"the numbers in {column.label} do not fall by the failures and suspensions of each row"
                 )
                 text += ", so some units may be miscounted"
+                taken_out = [option(self.table, {"suspensions": column}, False, 0)]
                 if self.given.keys() >= {"failures", "suspensions"} and self.cumulative is not False:
                     counts = {"failures": self.values[self.given["failures"]], "alive": self.values[column]}
                     if (
@@ -194,7 +196,7 @@ class _Search:
                         lost = other_losses(self.table, self.given | {"alive": column}, True)
                         keep = self.table.option(f"{name(column)} is no number of units", 3, alive="none")
                         return Finding("ask", text, [lost], keep)
-                return Finding("doubt", text)
+                return Finding("doubt", text, taken_out * ("suspensions" not in self.given))
         return None
 
     def events_so_far(self, time: Column) -> Finding | None:
@@ -243,7 +245,8 @@ class _Search:
             )
         result = tally(counts, series, bool(self.cumulative))
         units = series.sums(result.failed + result.suspended)
-        for column in self.free if "total" not in self.given else ():
+        headed_first = sorted(self.free, key=lambda column: not headers.hints(column.name, "total"))
+        for column in headed_first if "total" not in self.given else ():
             values = self.values[column]
             hinted = headers.hints(column.name, "total") or headers.hints(column.name, "count")
             if (values == values[series.previous]).all():
