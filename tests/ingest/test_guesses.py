@@ -143,3 +143,24 @@ def test_a_header_may_name_many_columns_that_are_empty(files):
         f"J,{i % 2},{t},,,\n" for i, t in enumerate(WAITS)
     )
     assert files.read(content, "columns: {time: Lasted, status: none}").sample.n == 30
+
+
+def test_a_header_with_a_unit_of_time_is_no_guess_beside_columns_with_none(files):
+    assert not files.read(table("resolution_days,paid", WAITS, MEANS * WAITS[::-1])).doubts
+
+
+def test_times_of_day_give_minutes_and_may_pass_midnight(files):
+    content = "came,left\n08:35,8:50 AM\n11:40,12:31 pm\n23:50,0:10\n12:00 AM,12:07:30 AM\n"
+    assert files.settled(content) == ["15 51 20 7.5"]
+    sidecar = "columns: {start: came, end: left}"
+    assert files.read(content, sidecar).unit == "minutes"
+    for cell, fault in (("8:20", "comes before"), ("soon", "is no time of day"), ("", "has a start")):
+        assert fault in str(files.error(content.replace("8:50 AM", cell), sidecar))
+
+
+def test_numbers_alive_are_offered_though_another_header_claims_the_times(files):
+    alive = [8, 8, 7, 2, 1, 8, 6, 6, 5, 5]
+    content = table(
+        "Bird,Day,Survival,Alive", "aaaaabbbbb", [1, 2, 3, 4, 5] * 2, [n / 8 for n in alive], alive
+    )
+    assert (16, 10) in [(choice.n, choice.events) for choice in files.error(content).choices]

@@ -70,7 +70,7 @@ class _Trail(NamedTuple):
             clause: spoken
             for clause, spoken in self.clauses.items()
             if spoken.items() <= columns.items()
-            and not any(each.startswith(clause) for each in new)
+            and not any(clause in each for each in new)
             and not (spoken.keys() == {"time"} and any("time" in each for each in new.values()))
         }
         return _Trail(keys, kept | new)

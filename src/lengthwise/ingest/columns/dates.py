@@ -138,7 +138,7 @@ def seconds_of(cell: str, order: str) -> float | None:
         cell = "-".join(compact.groups())
     if not (match := cells.DATE.fullmatch(cell)):
         return None
-    day, clock = _midnight(match["day"], order), _since_midnight(*match.group("clock", "half", "zone"))
+    day, clock = _midnight(match["day"], order), since_midnight(*match.group("clock", "half", "zone"))
     return None if day is None or clock is None else day + clock
 
 
@@ -160,7 +160,7 @@ def _midnight(text: str, order: str) -> float | None:
 
 
 @lru_cache(maxsize=_REMEMBERED)
-def _since_midnight(clock: str | None, half: str | None, zone: str | None) -> float | None:
+def since_midnight(clock: str | None, half: str | None, zone: str | None) -> float | None:
     hour, minute, second = [*map(float, (clock or "0:0").replace(",", ".").split(":")), 0.0][:3]
     if half:
         hour = hour % 12 + 12 * (half.lower() == "pm")

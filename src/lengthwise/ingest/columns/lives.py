@@ -19,6 +19,7 @@ from lengthwise.ingest.columns.status import (
     is_worded,
     read_status,
 )
+from lengthwise.ingest.columns.times_of_day import holds_times_of_day, minutes_between
 from lengthwise.ingest.non_data_rows import end_of_times
 from lengthwise.ingest.refusal import Option, Refusal, quoted, rows_named
 from lengthwise.ingest.table import Column, Roles, Table, name
@@ -264,6 +265,11 @@ class LifeReader:
 
     def _spans(self) -> Lives:
         start, end, seen = self.roles["start"], self.roles["end"], self.roles.get("last_seen")
+        if (holds_times_of_day(start) or holds_times_of_day(end)) and not seen:
+            time, unmarked = minutes_between(start, end, self.notes), np.zeros(len(start.cells), bool)
+            self.units.setdefault("minutes", end)
+            clause = f"Times are the minutes from the time of day in {start.label} to that in {end.label}"
+            return self._censored(end, Numbers(time, unmarked, unmarked), clause)
         dated = holds_dates(start) or holds_dates(end)
         if dated:
             entry = self.roles.get("entry")

@@ -5,6 +5,7 @@ import numpy as np
 from lengthwise.ingest import cells, headers, limits
 from lengthwise.ingest.columns import candidates, status
 from lengthwise.ingest.columns.dates import approximate_dates, holds_dates
+from lengthwise.ingest.columns.times_of_day import holds_times_of_day
 from lengthwise.ingest.refusal import listed, shortened
 from lengthwise.ingest.table import Column, Table
 
@@ -33,6 +34,7 @@ def for_ends(table: Table, part: str) -> list[Column]:
     """The start or the end of a life: dates first, and the more so the earlier or the later they are."""
     dated = {c: np.nanmean(approximate_dates(c)) for c in table.columns if holds_dates(c)}
     dates = sorted(dated, key=lambda c: (not is_headed(c, part), dated[c] * (1 if part == "start" else -1)))
+    dates += filter(holds_times_of_day, table.columns)
     return dates + sorted(
         (c for c in for_times(table) if c not in dated), key=lambda c: not is_headed(c, part)
     )

@@ -18,8 +18,8 @@ _CHANCE = 1e-4
 """That ordinary numbers all end below 60, as 60% of them do."""
 _LIKELIER = 1.0
 """The difference in `time_cost` at which another column is plainly the better one."""
-_CREDIBLE = 3.0
-"""Below this `time_cost`, nothing in a column's header or cells speaks against its being the times."""
+_HINTED, _CREDIBLE = 2.0, 3.0
+"""Below the first `time_cost` a header speaks of a time, and below the second nothing speaks against one."""
 _LONG_SCHEDULE = 10
 """So many lives are never evenly spaced."""
 _FAR = 0.7
@@ -143,7 +143,9 @@ def _guess(rows: Rows, column: Column) -> Iterator[Finding]:
     """No header says plainly that it holds the lives, and the table has more to choose from."""
     if "time" in column.meanings or rows.roles.keys() & life_tables.PARTS:
         return
-    if (options := _others(rows, _CREDIBLE)) or len(rows.unused) >= FEW_COLUMNS:
+    worded = "maybe time" in column.meanings and not headers.hints(column.name, "rate")
+    options = _others(rows, _HINTED if worded else _CREDIBLE)
+    if options or (len(rows.unused) >= FEW_COLUMNS and not worded):
         yield Finding(
             "doubt",
             f"{column.label} was taken for the times by a guess. If that is right, name it as the time",

@@ -13,6 +13,7 @@ from lengthwise.ingest.table import Column, name
 
 _MOSTLY = 0.9
 """The share of rows that must follow a schedule. A few visits are always missed."""
+_FEW_UNITS = 5
 _BY_CHANCE = 0.05
 """Copies of a unit's time are doubted if independent lives would tie so often with less than this chance."""
 
@@ -181,9 +182,9 @@ def _unit_finding(rows: Rows, column: Column, headed: bool, tried: int) -> Findi
     elif timed:
         distinct = (spells.time != spells.previous_time)[later].mean() > 0.8
         if distinct and number > 2 and spells.chance_of_history(headed) < (0.05 if headed else 0.005 / tried):
-            return Finding(
-                "ask", f"{text}, and they look like each unit's history", options, keep._replace(cost=2.5)
-            )
+            # The lives at each of a few conditions look the same, once they are sorted.
+            keep = keep._replace(cost=2.5 if headed or number > _FEW_UNITS else 0)
+            return Finding("ask", f"{text}, and they look like each unit's history", options, keep)
     # Specimens are often numbered afresh under each condition, but then the rows are not in order of time.
     renumbered = (
         (np.diff(unit) == 1).mean() > 0.5 and (np.diff(unit) == 0).mean() < 0.1 and 2 * number <= len(unit)
