@@ -124,6 +124,8 @@ def test_counts_on_dates_are_a_life_table_in_days_since_each_cohorts_first(files
     assert "3x3 7 7x2 14x4 14+x6 14+x2" in files.settled(DATED)
     sidecar = "columns: {time: date, failures: germinated, total: total}"
     assert "days since each cohort's first date" in files.read(DATED, sidecar).summary
+    days = np.datetime64("2024-03-01") + np.arange(9) ** 2
+    assert not files.read(table("date,germinated,total", days, [0, 3, 1] * 3, [20] * 9), sidecar).doubts
     assert "row 3" in str(files.error(DATED.replace("2024-03-04", ""), sidecar))
 
 

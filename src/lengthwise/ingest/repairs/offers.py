@@ -63,6 +63,8 @@ def log_findings(lives: Lives, table: Table, roles: Roles, settings: ReadingSett
     """Against a reading of lives: that its rows are plainly a log, or that its gaps have a trend."""
     if settings.repeated == "gaps":
         yield from _trend_in_gaps(lives, table, roles, settings)
+    elif roles.keys() & {"total", "alive", "at_risk"}:
+        return  # Units that are used up are not repaired.
     elif not settings.repeated and not settings.columns.id and lives.source.positions is None:
         logs = log_readings(table, {"columns": settings.columns.named})
         plain = [option for option in logs if option.cost < _PLAIN]
