@@ -196,3 +196,14 @@ def test_what_is_not_offered_is_refused():
         fit(study(THRESHOLD), THRESHOLD, shape=2)
     with pytest.raises(NoEstimateError, match="observed information"):
         fit(40 + np.random.default_rng(0).weibull(2, 80), THRESHOLD).covariance(expected=True)
+
+
+@pytest.mark.parametrize("seed", [5, 19, 29])
+def test_a_spike_on_tied_events_does_not_stretch_a_mixtures_limits(seed):
+    rng = np.random.default_rng(seed)
+    times = np.r_[np.ceil(6.8 * rng.weibull(1.7, 30)) / 2, np.round(9 * rng.weibull(12, 10))]
+    fitted = fit(times, MIXTURE)
+    median = fitted.quantile(0.5)
+    # By the binomial law, the 10th and 31st of 40 hold the median 99.9% of the time, whatever the law.
+    assert np.sort(times)[9] <= median.lower < median.upper <= np.sort(times)[30]
+    assert fitted.parameter("shape_2").upper == np.inf

@@ -24,6 +24,8 @@ from lengthwise.sample import Array, Sample
 
 _BARRIERS = (0.3, 0.06, 0.01)
 _STEP = 1e-5
+_STEEPER, _STEEP = 2.0, 8.0
+"""With tied events, the ratio of two shapes is kept to the first times the peak's, or to the second."""
 
 
 @dataclass(frozen=True)
@@ -53,11 +55,35 @@ def _outer(vectors: Array) -> Array:
     return vectors[:, :, None] * vectors[:, None, :]
 
 
+class _Wall:
+    """Keeps the region off the spikes that tied events make. Beside one, any other part fits well enough."""
+
+    def __init__(self, family: Family, data: Batch, peak: Array) -> None:
+        exact, steepness = data.exact, family.extension.steepness if family.extension else ()
+        tied = steepness and exact and len(np.unique(exact.y)) < exact.total(np.ones_like(exact.y)).max()
+        self.direction = np.array(steepness) if tied else np.zeros(family.size)
+        self.at = max(abs(self.direction @ peak) + np.log(_STEEPER), np.log(_STEEP))
+        self.stiffness = 10 * float(np.max(data.events))
+        """A spike gains about 1 for each tied event and each unit of log steepness."""
+
+    def beyond(self, theta: Array) -> Array:
+        steepness = (theta * self.direction).sum(axis=-1)
+        return np.sign(steepness) * np.maximum(np.abs(steepness) - self.at, 0.0)
+
+    def lowered(self, loglik: Derivatives, theta: Array) -> Derivatives:
+        beyond = self.beyond(theta)
+        return Derivatives(
+            loglik.value - self.stiffness * beyond**2 / 2,
+            loglik.gradient - self.stiffness * beyond[:, None] * self.direction,
+            loglik.hessian - self.stiffness * _outer((beyond != 0)[:, None] * self.direction),
+        )
+
+
 class _BoundarySearch:
     """One row for each target and side. Values are signed, so that every row looks for a maximum."""
 
-    def __init__(self, profile: Profile, side: Array, floor: float) -> None:
-        self.profile, self.side, self.floor = profile, side, floor
+    def __init__(self, profile: Profile, side: Array, floor: float, wall: _Wall) -> None:
+        self.profile, self.side, self.floor, self.wall = profile, side, floor, wall
         low, high = profile.each(lambda quantity: quantity.range(profile.family)).T
         self.end = np.where(side > 0, high, -low)
         self.open = np.zeros(len(side), dtype=bool)
@@ -70,7 +96,7 @@ class _BoundarySearch:
 
     def objective(self, theta: Array, rows: Rows, barrier: float) -> Derivatives:
         family = self.profile.family
-        at = derivatives(family, theta, self.profile.data)
+        at = self.wall.lowered(derivatives(family, theta, self.profile.data), theta)
         around = self.values(theta + _STEP * stencil(family.size)[:, None, :], rows)
         target = central_differences(around, family.size, _STEP)
         gain, slack = target.value - self.anchor[rows], at.value - self.floor
@@ -91,6 +117,7 @@ class _BoundarySearch:
         """Every row's next point and limit. Each sets out from whichever of the points suits it best."""
         family, everyone = self.profile.family, np.arange(len(self.side))
         slack = loglik(family, points, self.profile.data) - self.floor
+        slack -= self.wall.stiffness * self.wall.beyond(points) ** 2 / 2
         points, slack = points[slack > 0], slack[slack > 0]
         values = self.values(np.repeat(points[:, None], len(everyone), axis=1), everyone)
         self.open |= (values >= self.end).any(axis=0)
@@ -132,9 +159,13 @@ def limits(
     if solution.ridge is not None:
         points = np.concatenate([points, solution.ridge.reshape(-1, family.size)])
 
-    search = _BoundarySearch(profile, side, float(top.value[0] - cutoffs(profile, confidence)[0] ** 2 / 2))
+    floor = float(top.value[0] - cutoffs(profile, confidence)[0] ** 2 / 2)
+    search = _BoundarySearch(profile, side, floor, _Wall(family, data, solution.theta))
     theta = points[:0]
     for barrier in _BARRIERS:
         theta, limit = search.climb(np.concatenate([points, theta]), barrier, least_gain)
+    # A shape that only the wall stopped has no limit.
+    steepens = side * profile.pivots.dot(search.wall.direction) * search.wall.beyond(theta) > 0
+    limit[profile.is_coordinate & steepens] = np.inf
     limit[(limit == -np.inf) & profile.diverges(at_top)] = np.nan
     return (side * limit).reshape(2, -1)[:, : len(targets)]

@@ -73,5 +73,7 @@ class Extension:
     """Where several theta give one law, the one to report."""
     as_weibull: Callable[[Array, Array], Array] = lambda theta, _: np.empty((0, len(theta)))
     """From one fit and the plain Weibull's: points with the latter's law that no climb would lead to."""
+    steepness: tuple[float, ...] = ()
+    """Times theta, the log of how many times as steep one part is as the other."""
     before_events: tuple[str, ...] = ()
     """Parameters that cannot exceed the first event's time."""

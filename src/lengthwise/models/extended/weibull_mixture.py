@@ -112,5 +112,6 @@ WEIBULL_MIXTURE = Family(
         spurious=_spurious,
         ordered=_ordered,
         as_weibull=_as_weibull,
+        steepness=(0.0, 1.0, 0.0, -1.0, 0.0),
     ),
 )
