@@ -307,3 +307,13 @@ def test_the_error_pages_counts_are_the_readers_whatever_is_answered(browser, tm
             compared += 1
     assert compared == WALKS
     assert browser.seen(*COMPLAINTS) == []
+
+
+def test_the_error_page_leaves_times_of_day_for_the_next_run_to_count(browser, tmp_path):
+    browser.open(error_page(tmp_path, "came,left\n08:35,08:50\n23:50,00:10\n10:00,10:45\n"), PHONE)
+    move_to(browser, "“", "Tab")
+    for words in ("Each life runs from a start", "“came”", "“left”", "None: every", "No: that is all"):
+        move_to(browser, words)
+        assert "0 units" not in browser.run("questions.textContent")
+        press(browser, "Enter")
+    assert saved(browser, tmp_path).lower.tolist() == [15, 20, 45]

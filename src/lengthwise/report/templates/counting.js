@@ -17,7 +17,8 @@ function tally(sheet, keys) {
   );
   const { time, status, count, entry, lower, upper, start, end, failures, suspensions, inspected, id } = parts;
   const lists = !time && !lower && !start && failures && suspensions;
-  const beyond = ["alive", "at_risk", "total", "last_seen"].some((part) => part in parts) || keys.cumulative;
+  const clocked = start && !start.numbers;
+  const beyond = ["alive", "at_risk", "total", "last_seen"].some((part) => part in parts) || keys.cumulative || clocked;
   const spells = id && keys.repeated !== "separate" && (keys.repeated !== "first" || entry || count || !time);
   if (!(time || (lower && upper) || (start && end) || lists) || beyond || spells || keys.repeated === "repairs") return "";
   const at = (column, row) => column?.numbers?.[row] ?? null;
