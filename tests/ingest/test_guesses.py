@@ -166,3 +166,12 @@ def test_numbers_alive_are_offered_though_another_header_claims_the_times(files)
         "Bird,Day,Survival,Alive", "aaaaabbbbb", [1, 2, 3, 4, 5] * 2, [n / 8 for n in alive], alive
     )
     assert (16, 10) in [(choice.n, choice.events) for choice in files.error(content).choices]
+
+
+def test_only_a_trait_of_whole_cohorts_is_said_to_change_their_lives(files):
+    dead, feed = [30, 20, 2, 1, 2, 3, 4, 5], ["x", "x", "y", "y", "x", "y", "y", "y"]
+    sidecar = "columns: {time: day, failures: dead, total: total}"
+    content = table("day,dead,total,diet,feed", [1, 2, 3, 4] * 2, dead, [60] * 8, "aaaabbbb", feed)
+    (doubt,) = files.read(content, sidecar).doubts
+    assert "“diet”" in doubt
+    assert "“feed”" not in doubt

@@ -20,6 +20,8 @@ PARTS = {
     "total": "the number at the start",
     "inspected": "the number inspected",
 }
+OF_COHORTS = {"alive", "at_risk", "total"}
+"""The parts that follow the same units from row to row."""
 
 
 class Series(NamedTuple):
@@ -199,7 +201,7 @@ def tallied(
         counts["alive"] = counts.pop("at_risk")
     ended = np.where(np.isfinite(lives.upper), lives.upper, lives.lower)
     cumulative, series = bool(settings.cumulative), None
-    if cumulative or (counts.keys() & {"alive", "at_risk", "total"} and not once):
+    if cumulative or (counts.keys() & OF_COHORTS and not once):
         series = series_of(np.nan_to_num(ended), lives.index, table, roles)
         if not series:
             raise Refusal(f"times recur in {lives.source.label}. Name the column of cohorts as the group")

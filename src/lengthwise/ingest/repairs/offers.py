@@ -12,7 +12,7 @@ import numpy as np
 
 from lengthwise.errors import NoEstimateError
 from lengthwise.ingest import headers
-from lengthwise.ingest.columns import candidates, status
+from lengthwise.ingest.columns import candidates, life_tables, status
 from lengthwise.ingest.columns.dates import holds_dates, rough_values
 from lengthwise.ingest.columns.recording import Lives
 from lengthwise.ingest.columns.role_finder import TIME_MEANINGS
@@ -63,7 +63,7 @@ def log_findings(lives: Lives, table: Table, roles: Roles, settings: ReadingSett
     """Against a reading of lives: that its rows are plainly a log, or that its gaps have a trend."""
     if settings.repeated == "gaps":
         yield from _trend_in_gaps(lives, table, roles, settings)
-    elif roles.keys() & {"total", "alive", "at_risk"}:
+    elif roles.keys() & life_tables.OF_COHORTS:
         return  # Units that are used up are not repaired.
     elif not settings.repeated and not settings.columns.id and lives.source.positions is None:
         logs = log_readings(table, {"columns": settings.columns.named})

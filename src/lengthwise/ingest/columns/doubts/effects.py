@@ -10,8 +10,8 @@ import numpy as np
 from lengthwise.estimation.cox.likelihood import PartialLikelihood
 from lengthwise.estimation.cox.risk_sets import AtRisk
 from lengthwise.ingest import cells, headers, limits
-from lengthwise.ingest.columns import candidates, status
-from lengthwise.ingest.columns.dates import holds_dates
+from lengthwise.ingest.columns import candidates, life_tables, status
+from lengthwise.ingest.columns.dates import holds_dates, rough_values
 from lengthwise.ingest.columns.doubts.rows import Rows, rank_correlation
 from lengthwise.ingest.refusal import listed
 from lengthwise.ingest.table import Column, Integers
@@ -35,13 +35,24 @@ _OTHER_PARTS = {"id", "time", "event", "censored", "status", "lower", "upper", "
 def changing_columns(rows: Rows) -> list[Column]:
     """The unused columns that change the hazard, by a test and by a margin; the clearest first."""
     tests = {}
-    for column in rows.unused:
+    for column in _of_whole_cohorts(rows):
         if (levels := _levels(column, rows)) is not None:
             tests[column] = cox_test(rows, levels)
     allowed = {c: _STRESS_LEVEL if _kind(c) in ("arrhenius", "log") else _LEVEL / len(tests) for c in tests}
     clear = [c for c, (p, spread) in tests.items() if p < allowed[c] and spread > _SPREAD]
     clear = [column for column in clear if not _gives_the_time(column, rows)]
     return sorted(clear, key=lambda column: -tests[column][1])
+
+
+def _of_whole_cohorts(rows: Rows) -> list[Column]:
+    """Where cohorts are followed from row to row, a column that changes on the way is no trait of theirs."""
+    time, table = rows.roles.get("time") or rows.roles.get("lower"), rows.table
+    if not time or not rows.unused or not rows.roles.keys() & life_tables.OF_COHORTS:
+        return rows.unused
+    series = life_tables.series_of(
+        np.nan_to_num(rough_values(time)), np.arange(len(table.body)), table, rows.roles
+    )
+    return [c for c in rows.unused if not series or (c.full.levels == c.full.levels[series.previous]).all()]
 
 
 def _gives_the_time(column: Column, rows: Rows) -> bool:
