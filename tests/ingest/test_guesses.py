@@ -175,3 +175,16 @@ def test_only_a_trait_of_whole_cohorts_is_said_to_change_their_lives(files):
     (doubt,) = files.read(content, sidecar).doubts
     assert "“diet”" in doubt
     assert "“feed”" not in doubt
+
+
+def test_a_planned_removal_ends_a_watch(files):
+    content = "machine,hours,action\nA,100,repair\nA,150,planned removal\nB,40,repair\nB,90,inspection\n"
+    sidecar = "repeated: repairs\ncolumns: {id: machine, status: action}\nevent: [repair]\ncensor_at: 500"
+    assert files.read(content, sidecar).sample.log.end.tolist() == [150, 500]
+
+
+@pytest.mark.parametrize("first", ["0,01 2", "0,10 100"])
+def test_a_title_with_a_comma_and_a_number_does_not_decide_the_separator(files, first):
+    rows = "".join(f"1 A{i} {cells}\n" for i, cells in enumerate([first, *["0,20 100"] * 3]))
+    sample = files.read(f"Seal test, plant 3\n\nstatus serial time count\n{rows}").sample
+    assert sample.lower.tolist()[1:] == [0.2] * 3

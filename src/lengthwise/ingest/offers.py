@@ -12,7 +12,7 @@ from lengthwise.ingest.columns.dates import holds_dates, rough_values
 from lengthwise.ingest.columns.times_of_day import holds_times_of_day, minutes
 from lengthwise.ingest.refusal import Option
 from lengthwise.ingest.repairs.offers import log_readings
-from lengthwise.ingest.table import Table, name
+from lengthwise.ingest.table import Column, Table, name
 from lengthwise.ingest.wide import offers as wide
 
 LAST_RESORT = 5.0
@@ -32,26 +32,28 @@ def whole_readings(table: Table, keys: Mapping[str, Any]) -> list[Option]:
 
 
 def _counts_over_time(table: Table, keys: Mapping[str, Any]) -> Iterator[Option]:
-    """A life table: numbers alive that fall from day to day, or any counts beside one column of dates."""
+    """A life table: numbers alive that fall from day to day, or failures beside one column of dates."""
     columns, rows = table.columns[:_MOST_COLUMNS], np.arange(len(table.body))
     dates = list(filter(holds_dates, columns))
     days = [c for c in columns if c.numeric and c.meanings & {"time", "age"} and c not in dates]
     counts = [c for c in columns if c.whole and len(c.distinct) > 1 and c not in days]
-    alive = [c for c in counts if headers.hints(c.name, "alive") and len(c.distinct) > 2]
     failures = [c for c in counts if c.meanings & {"failures", "event"}]
-    total = any(headers.hints(c.name, "total") for c in columns if c.whole)
-    for time in [] if keys.get("repeated") else [*dates * (len(dates) == 1), *days[:3] * bool(alive)]:
-        if not (series := life_tables.series_of(np.nan_to_num(rough_values(time)), rows, table, {})):
-            continue
-        falling = [c for c in alive if (series.steps(c.values)[~series.first] <= 0).all()]
+    # Read alone, numbers left would turn the censored into failures, and numbers at risk date them too early.
+    alive = [c for c in counts if headers.hints(c.name, "alive") and "risk" not in c.name.casefold()]
+    fates = [c for c in counts if c not in alive and c.meanings & {"suspensions", "censored", "status"}]
+    alive = [column for column in alive if len(column.distinct) > 2 and not fates and not failures]
+    cost = -0.5 if any(c.whole and headers.hints(c.name, "total") for c in columns) else 1.5
+
+    def option(time: Column, part: str, column: Column, cost: float) -> Option:
         when = "the days since the first date in" if time in dates else "in"
-        for part, column in [("alive", c) for c in falling] + [
-            ("failures", c) for c in failures if time in dates
-        ]:
-            meaning = f"the times are {when} {name(time)}; {name(column)} is {life_tables.PARTS[part]}"
-            yield table.option(
-                meaning, -0.5 if total or part == "alive" else 1.5, time=time, **{part: column}
-            )
+        meaning = f"the times are {when} {name(time)}; {name(column)} is {life_tables.PARTS[part]}"
+        return table.option(meaning, cost, time=time, **{part: column})
+
+    for time in [] if keys.get("repeated") else [*dates * (len(dates) == 1), *days[:3] * bool(alive)]:
+        if series := life_tables.series_of(np.nan_to_num(rough_values(time)), rows, table, {}):
+            falling = [c for c in alive if (series.steps(c.values)[~series.first] <= 0).all()]
+            yield from (option(time, "alive", column, -0.5) for column in falling)
+            yield from (option(time, "failures", column, cost) for column in failures if time in dates)
 
 
 def _on_the_clock(table: Table) -> Iterator[Option]:

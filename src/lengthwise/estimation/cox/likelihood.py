@@ -132,11 +132,11 @@ class PartialLikelihood:
     def at(self, beta: Array) -> Point:
         hazards, weight = self.hazards(beta), self.sets.weight
         expected, information = self.moments(hazards, weight)
-        observed = self._observed.dot(beta) + (
-            0.0 if self.offset is None else product(self.offset, self.events)
-        )
+        offset = 0.0 if self.offset is None else product(self.offset, self.events)
         logs = product(weight, np.log(hazards.denominators) + hazards.shift)
-        return Point(beta, float(observed - logs), self._observed - expected, information)
+        return Point(
+            beta, float(self._observed @ beta + offset - logs), self._observed - expected, information
+        )
 
     @cached_property
     def null(self) -> Point:
@@ -257,10 +257,8 @@ class PartialLikelihood:
         """Whether the maximum is plainly finite and unique, which spares a closer look."""
         if self._near is not None:
             return True
-        most = _PLAIN_VARIANCE / self._all_events
-        return not self._stalled and all(
-            0 < variance < most for variance in self.covariance.diagonal().tolist()
-        )
+        most, variances = _PLAIN_VARIANCE / self._all_events, self.covariance.diagonal().tolist()
+        return not self._stalled and all(0 < variance < most for variance in variances)
 
     @property
     def _stalled(self) -> bool:
@@ -280,10 +278,7 @@ class PartialLikelihood:
         """The terms along which the likelihood keeps rising."""
         if self._regular:
             return np.zeros(len(self.x), bool)
-        before, after = (
-            np.diag(self._inverse(self.null.information)),
-            np.diag(self.covariance),
-        )
+        before, after = self._inverse(self.null.information).diagonal(), self.covariance.diagonal()
         flat = (after > 100 * before) & (after * np.ptp(self.x, axis=1) ** 2 > _FLAT / self.tolerance)
         found = (after <= 0) | (after > _COLLAPSE * before) | flat
         return found | (self._stalled & (np.abs(self.peak.beta) == np.abs(self.peak.beta).max()))

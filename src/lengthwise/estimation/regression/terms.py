@@ -59,6 +59,11 @@ class Variable:
     reference: str | None = None
     """The label to measure the others against, if a factor has it; by default, the commonest."""
 
+    def __post_init__(self) -> None:
+        if self.kind != "factor":
+            self.range = self.values.item(self.values.argmin()), self.values.item(self.values.argmax())
+            """NaN if a value is missing."""
+
     @cached_property
     def levels(self) -> list[str]:
         """A factor's labels, with the reference first."""
@@ -82,10 +87,6 @@ class Variable:
         if self.kind == "factor":
             return [values == level for level in self.levels[1:]]
         return [transformed(self.kind, values)]
-
-    def __post_init__(self) -> None:
-        if self.kind != "factor":
-            self.range = self.values.item(self.values.argmin()), self.values.item(self.values.argmax())
 
     @property
     def complete(self) -> bool:

@@ -60,7 +60,12 @@ class _Trial:
         self.width = Counter(map(len, self.data)).most_common(1)[0][0] if self.data else 0
         self.splits = any(len(row) > 1 for row in self.data)
         self.broken = sum(any(c[:1].isdigit() and not cells.is_value(c) for c in row) for row in self.data)
-        first = next((index for index in self.valued if len(self.rows[index]) == self.width), 0)
+        full = [index for index in self.valued if len(self.rows[index]) == self.width]
+        # A title with a number in it may pass for the first row, above the header.
+        titled = (
+            len(full) > 1 and full[1] - 1 not in self.valued and len(self.rows[full[1] - 1]) == self.width
+        )
+        first = full[int(titled)] if full else 0
         self.header = self.rows[first - 1] if first else []
         self.header_fits = len(self.header) == self.width > 1
 

@@ -68,14 +68,13 @@ def log_findings(lives: Lives, table: Table, roles: Roles, settings: ReadingSett
     elif not settings.repeated and not settings.columns.id and lives.source.positions is None:
         logs = log_readings(table, {"columns": settings.columns.named})
         plain = [option for option in logs if option.cost < _PLAIN]
-        lifelike = not plain or (is_age(lives.source) and lives.source.meanings & TIME_MEANINGS)
-        if plain := plain or [
-            option for option in logs if is_age(lives.source) and _is_likely(option, table, roles)
-        ]:
+        likely = [option for option in logs if is_age(lives.source) and _is_likely(option, table, roles)]
+        if plain or likely:
+            lifelike = not plain or (is_age(lives.source) and lives.source.meanings & TIME_MEANINGS)
             yield Finding(
                 "doubt" if lifelike else "ask",
                 "the rows look like a log of repairs, which are not independent lives",
-                [option._replace(cost=1) for option in plain],
+                [option._replace(cost=1) for option in plain or likely],
                 table.option("each row is an independent life", 1.5, id="none"),
             )
 

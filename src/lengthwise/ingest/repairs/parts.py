@@ -39,6 +39,7 @@ _NO_AGE = re.compile(
 _REPAIR = re.compile(r"repair|replac|fix|break ?down|corrective|recurr|claim|reparat")
 _UNPLANNED = re.compile(r"break ?down|corrective|un(planned|scheduled)")
 _PLANNED = re.compile(r"inspect|servic|prevent|routine|planned|scheduled|check|clean|lubric|calibrat|pm$")
+_LEAVES = re.compile(r"remov|retir|scrap|\bend\b")
 _START = re.compile(r"start|begin|install|commission|new$")
 _END = re.compile(r"end\b|eo[fst]$|stop|retire|last|current|terminat")
 
@@ -121,11 +122,7 @@ def status_columns(columns: list[Column], declared: bool = False) -> list[Column
         # Beside a column of types, one headed "status" may be that of the work order.
         or list(dict.fromkeys(typed + headed))
         or worded
-        or [
-            c
-            for c in few
-            if set() < planned(c) < status.few_values(c) and any(map(_REPAIR.search, status.few_values(c)))
-        ]
+        or [c for c in few if planned(c) and any(map(_REPAIR.search, status.few_values(c) - planned(c)))]
         or [c for c in few if declared and status.is_coded(c)]
     )
 
@@ -212,7 +209,7 @@ def _failures(column: Column) -> set[str]:
 
 def planned(column: Column) -> set[str]:
     """The types of row that stand for work on a system that has not failed."""
-    return set(filter(_PLANNED.match, status.few_values(column)))
+    return {key for key in status.few_values(column) if _PLANNED.match(key) and not _LEAVES.search(key)}
 
 
 def _senses(column: Column) -> dict[str, bool]:
