@@ -188,3 +188,8 @@ def test_a_title_with_a_comma_and_a_number_does_not_decide_the_separator(files, 
     rows = "".join(f"1 A{i} {cells}\n" for i, cells in enumerate([first, *["0,20 100"] * 3]))
     sample = files.read(f"Seal test, plant 3\n\nstatus serial time count\n{rows}").sample
     assert sample.lower.tolist()[1:] == [0.2] * 3
+
+
+def test_single_quotes_are_found_though_every_row_is_as_regular_without_them(files):
+    rows = "".join(f"1,x,'{hours},5'\n" for hours in range(1, 4))
+    assert files.lives(f"status,'when, exactly',hours\n{rows}") == "1.5 2.5 3.5"

@@ -39,6 +39,14 @@ class Dialect(NamedTuple):
         )
 
 
+class _Found(NamedTuple):
+    dialect: Dialect
+    values: int
+    """In the last rows."""
+    unclosed: int
+    """Cells that open with a single quote and do not end with one."""
+
+
 def regular_dialect(text: str, separator: str | None) -> Dialect | None:
     """The dialect under which the first rows are regular. Of several, the one that finds most values."""
     lines = list(islice(io.StringIO(text[:500_000]), 300))
@@ -53,19 +61,21 @@ def regular_dialect(text: str, separator: str | None) -> Dialect | None:
         quotings.insert(0 if re.search(r'\\"[^,;|\t\n]', text) else 1, ('"', "\\"))
     if any("'" in line for line in lines):
         quotings.insert(0 if lines[0].startswith("'") else len(quotings), ("'", None))
-    found: list[tuple[int, Dialect]] = []
+    found: list[_Found] = []
     for name in DELIMITERS if separator is None else DELIMITERS.keys() & {separator}:
         if DELIMITERS[name] in lines[-1] or not whole or '"' in lines[-1]:
             dialects = (Dialect(name, quote, escape, regular=True) for quote, escape in quotings)
-            found += islice(filter(None, (_tried(each, lines, whole) for each in dialects)), 1)
+            # Under the wrong quotation mark, rows that are all cut alike look regular too.
+            regular = filter(None, (_tried(each, lines, whole) for each in dialects))
+            found += sorted(regular, key=lambda each: each.unclosed)[:1]
     if not found:
         return None
-    best = max(found, key=lambda pair: pair[0])[1]
+    best = max(found, key=lambda each: each.values).dialect
     return best._replace(headed=best.headed and text.startswith(lines[0]))
 
 
-def _tried(dialect: Dialect, lines: list[str], whole: bool) -> tuple[int, Dialect] | None:
-    """If the lines are regular: how many values the last rows hold, and the dialect."""
+def _tried(dialect: Dialect, lines: list[str], whole: bool) -> _Found | None:
+    """None unless the lines are regular."""
     rows: list[list[str]] = []
     try:
         rows.extend(dialect.rows(lines, strict=True))
@@ -78,6 +88,7 @@ def _tried(dialect: Dialect, lines: list[str], whole: bool) -> tuple[int, Dialec
         return None
     top, body = rows[start], rows[start + 1 :][-20:]
     values = sum(cells.is_value(cell.strip()) for row in body for cell in row[:200])
+    unclosed = sum(cell[:1] == "'" != cell[-1:] for row in rows for cell in row[:200])
     names = cells.filled(cell.strip() for cell in top)
     header = len(names) > 1 and not any(map(cells.is_value, names))
     mark, quote = DELIMITERS[dialect.separator], dialect.quote
@@ -93,11 +104,11 @@ def _tried(dialect: Dialect, lines: list[str], whole: bool) -> tuple[int, Dialec
     if mark == " " and header and not all(top[1:]):
         return None
     if mark == " " and not (quoted or dialect.escape or any("" in row for row in rows[start:])):
-        return values, Dialect("space")
+        return _Found(Dialect("space"), values, unclosed)
 
     def all_quoted(index: int) -> bool:
         return len(opens.findall(lines[index])) >= len(rows[index])
 
     row_names = start == 1 and len(rows[0]) == width - 1 and lines[1].startswith(quote)
     headed = (start == 0 or row_names) and all_quoted(0) and not all_quoted(1)
-    return values, dialect._replace(headed=headed and any(map(cells.is_value, rows[1])))
+    return _Found(dialect._replace(headed=headed and any(map(cells.is_value, rows[1]))), values, unclosed)
