@@ -151,9 +151,10 @@ def _digits(values: Array, step: float) -> int:
 @lru_cache(maxsize=2)
 def detect(sample: Sample) -> Rounding | None:
     """How the exact times were rounded, if ties among them show that they were."""
-    sample = sample.collapsed()
-    values, which = np.unique(sample.lower[sample.exact], return_inverse=True)
-    counts = np.bincount(which, sample.count[sample.exact])
+    times = sample.lower[sample.exact]
+    values, rows = np.unique(times, return_counts=True)
+    counted = sample.n > len(sample.lower)
+    counts = np.bincount(values.searchsorted(times), sample.count[sample.exact]) if counted else 1.0 * rows
     events, pairs = counts.sum(), np.sum(counts * (counts - 1)) / 2
     if pairs == 0 or len(values) < 2:
         return None
