@@ -7,6 +7,7 @@ from scipy import optimize
 from lengthwise import NoEstimateError, Sample, cox
 from lengthwise.estimation.cox.groups import group_ratios
 from lengthwise.estimation.cox.likelihood import PartialLikelihood
+from lengthwise.estimation.cox.profile import profile_limit
 from lengthwise.estimation.cox.risk_sets import AtRisk, RiskOrder
 from lengthwise.estimation.regression import predictors
 from lengthwise.sampling import UNKNOWN
@@ -107,3 +108,12 @@ def test_terms_that_are_collinear_only_in_the_rows_screened_first_are_fitted(mon
     assert set(cox(Sample(times, covariates={"a": a, "b": a + np.arange(40) % 2})).coefficients) == {"a", "b"}
     with pytest.raises(NoEstimateError, match="collinear"):
         cox(Sample(times, covariates={"a": a, "b": 2 * a}))
+
+
+@pytest.mark.parametrize(("units", "profiled"), [(1500, False), (800, True)])
+def test_walds_limits_stand_in_only_where_they_are_the_profiles(units, profiled):
+    times, x = np.random.default_rng(0).exponential(size=200), np.arange(200) < 10
+    ratios = cox(Sample(times, count=np.full(200, units // 10), covariates={"x": x})).ratios
+    exact = [profile_limit(ratios.likelihood, 0, side * ratios.cutoffs[0]) for side in (-1, 1)]
+    gap = np.abs(np.subtract(ratios.limits(0), exact)).max() / np.sqrt(ratios.covariance[0, 0])
+    assert gap == 0 if profiled else 0 < gap < 0.02

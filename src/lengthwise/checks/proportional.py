@@ -11,7 +11,7 @@ from scipy import special
 from lengthwise.errors import NoEstimateError
 from lengthwise.estimation.cox.model import CoxFit
 from lengthwise.estimation.cox.risk_sets import RiskOrder
-from lengthwise.numerics import gram, total_below
+from lengthwise.numerics import gram, product, total_below
 from lengthwise.results.cox import Proportionality, ProportionalTest
 from lengthwise.sample import Array, Mask
 
@@ -48,7 +48,9 @@ def proportionality(fit: CoxFit, significance: float = 0.05) -> Proportionality:
     score = np.einsum("ji,i->j", likelihood.x, sets.at_events(g) * sets.rows.count) - expected
     explained = cross @ likelihood.covariance
     variance = likelihood.moments(at, sets.weight * g[sets.moment] ** 2)[1] - explained @ cross
-    residuals = likelihood.residuals(at, g) - np.einsum("jk,ki->ji", explained, ratios.residuals)
+    residuals = likelihood.residuals(at, g)
+    for row, shares in zip(residuals, explained, strict=True):  # one at a time, to spare the memory
+        row -= product(shares, ratios.residuals)
     robust = ratios.clusters.sandwich(residuals, ratios.source)
     if not ratios.dependent:  # the two err on opposite sides: a large score inflates only the sandwich
         robust = (robust + variance) / 2

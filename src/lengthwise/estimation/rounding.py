@@ -23,6 +23,8 @@ HEAVY, SLIGHT = 0.12, 0.07
 That is the mean step of the empirical curve over 1 / sqrt(n), the size of its sampling error. Above HEAVY
 the steps rival that error. Below SLIGHT they move no statistic, and the times count as unrounded.
 """
+_WORTH_SKIPPING = 10
+"""Rows. A large sample is first searched for ties in steps longer than this."""
 FEWEST_TIED_PAIRS = 10
 """Fewer could be chance, unless the step is wide."""
 WIDE_STEP = 0.15
@@ -152,8 +154,12 @@ def _digits(values: Array, step: float) -> int:
 def detect(sample: Sample) -> Rounding | None:
     """How the exact times were rounded, if ties among them show that they were."""
     times = sample.lower[sample.exact]
-    values, rows = np.unique(times, return_counts=True)
     counted = sample.n > len(sample.lower)
+    # Ties that matter come in sets of SLIGHT sqrt(n) or more, so every half as many rows would show some.
+    every = int(SLIGHT * np.sqrt(len(times)) / 2)
+    if every > _WORTH_SKIPPING and not counted and np.diff(np.sort(times[::every])).all():
+        return None
+    values, rows = np.unique(times, return_counts=True)
     counts = np.bincount(values.searchsorted(times), sample.count[sample.exact]) if counted else 1.0 * rows
     events, pairs = counts.sum(), np.sum(counts * (counts - 1)) / 2
     if pairs == 0 or len(values) < 2:

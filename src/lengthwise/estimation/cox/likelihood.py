@@ -67,7 +67,7 @@ class Hazards:
         """gram(means, weight). A moment's means lie on a line, so two squares stand for them all."""
         sets, at_risk = self.sets, self.risks.at_risk
         if self.terms.tied is None:
-            return gram(self.terms.at_risk / at_risk, weight)
+            return gram(self.means, weight)
         scaled = weight * (at_risk.take(sets.moment) / self.denominators) ** 2
         total, first = sets.by_moment(scaled), sets.by_moment(scaled * sets.fraction)
         middle = np.divide(first, total, out=np.zeros(len(total)), where=total != 0)
@@ -116,8 +116,10 @@ class PartialLikelihood:
         if self.x.shape[1] < _PILOT_ROWS:
             terms = sets.totals(self.x * mass)
         else:  # one at a time, to spare the memory
-            at_risk, tied = zip(*(sets.totals(term * mass)[:2] for term in self.x), strict=True)
-            terms = Totals(np.array(at_risk), np.array(tied) if sets.tied else None)
+            both = np.empty((1 + sets.tied, len(beta), len(sets.end)))
+            for j, term in enumerate(self.x):
+                both[:, j] = sets.totals(term * mass)[: len(both)]
+            terms = Totals(both[0], both[1] if sets.tied else None)
         return Hazards(sets, risk, shift, risks, terms, sets.sums(risks))
 
     def moments(self, at: Hazards, weight: Array) -> tuple[Array, Array]:

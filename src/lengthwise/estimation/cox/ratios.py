@@ -13,6 +13,9 @@ from lengthwise.estimation.cox.units import Clusters
 from lengthwise.results.cox import CoxMethod
 from lengthwise.sample import Array
 
+_QUADRATIC = 0.03
+"""A standard error over the term's whole range. Below it, Wald's limits are as good as the profile's."""
+
 
 @dataclass(frozen=True, eq=False)
 class LogRatios:
@@ -102,22 +105,22 @@ class LogRatios:
             else np.full(len(self.beta), special.ndtri(level))
         )
 
+    def _is_profiled(self, term: int) -> bool:
+        error = np.sqrt(abs(self.likelihood.covariance[term, term])) * np.ptp(self.likelihood.x[term])
+        return not (self.robust or error < _QUADRATIC)
+
     def limits(self, term: int) -> tuple[float, float]:
         cutoff = float(self.cutoffs[term])
-        if not self.robust:
+        if self._is_profiled(term):
             return profile_limit(self.likelihood, term, -cutoff), profile_limit(self.likelihood, term, cutoff)
         margin = cutoff * float(np.sqrt(self.covariance[term, term]))
         return float(self.beta[term]) - margin, float(self.beta[term]) + margin
 
     def p(self, term: int) -> float:
         """Of no effect. It is below 1 - confidence just where the interval leaves out 0."""
-        if self.robust:
-            return float(
-                2
-                * special.stdtr(
-                    self.freedom[term], -abs(self.beta[term]) / self.covariance[term, term] ** 0.5
-                )
-            )
+        if not self._is_profiled(term):
+            root = -abs(self.beta[term]) / self.covariance[term, term] ** 0.5
+            return float(2 * (special.stdtr(self.freedom[term], root) if self.robust else special.ndtr(root)))
         likelihood, free = self.likelihood, np.arange(len(self.beta)) != term
         start = max(likelihood.at(self.beta * free), likelihood.null, key=lambda point: point.loglik)
         deviance = 2 * (likelihood.peak.loglik - likelihood.climb(start, free, 1e-6).loglik)

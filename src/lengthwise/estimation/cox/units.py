@@ -61,10 +61,12 @@ class Clusters:
             leverage: Of the same rows. The fit is drawn towards a unit of leverage h, which shrinks its
                 residuals, so its product is divided by 1 - h (Kauermann and Carroll).
         """
-        totals, weights = np.array([self._totals(each, source) for each in influence]), self._weights
+        weights = self._weights
         if leverage is not None:
             weights = weights / (1 - self._totals(leverage, source).clip(0, MOST_LEVERAGE))
-        return gram(totals, weights)
+        if self.number is None and np.bincount(source).max() == 1:  # Each row is its own total.
+            return gram(influence, weights[source])
+        return gram(np.array([self._totals(each, source) for each in influence]), weights)
 
     def effective(self, shares: Array, source: Array) -> float:
         """Satterthwaite's degrees of freedom: how many equal units these shares amount to."""
