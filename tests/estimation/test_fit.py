@@ -6,6 +6,7 @@ from scipy import optimize, special, stats
 
 from lengthwise import InputError, NoEstimateError, Sample, distribution, fit
 from lengthwise.batch import Batch
+from lengthwise.estimation import rounding
 from lengthwise.estimation.mle import search
 from lengthwise.estimation.mle.interpolated import interpolated
 from lengthwise.estimation.mle.search import refit
@@ -340,3 +341,11 @@ def test_a_search_that_runs_away_on_the_nodes_is_made_again_on_the_rows(observed
 
     monkeypatch.setattr(search, "_newton_maximise", stopping_short)
     assert refit(near.family, data, near.solution)[1] == pytest.approx([near.loglik] * 2, abs=1e-4)
+
+
+def test_the_least_ties_that_count_are_found_in_a_large_sample_in_any_order():
+    # 150,000 times in sets of 30 have a coarseness of 0.075, just above SLIGHT.
+    times = np.repeat(np.arange(1.0, 5001), 30)
+    for order in (times, np.random.default_rng(0).permutation(times)):
+        assert rounding.detect(Sample(order)).step == 1
+    assert rounding.detect(Sample(np.arange(1.0, 150_001))) is None

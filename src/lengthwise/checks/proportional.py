@@ -99,13 +99,15 @@ def trends(fit: CoxFit) -> tuple[Array, Array, Array, Array]:
     ratios, likelihood = fit.ratios, fit.ratios.likelihood
     sets, g = likelihood.sets, share_ended(likelihood.sets)
     events = sets.by_moment(sets.weight)
-    residuals = np.add.reduceat(likelihood.x * likelihood.events, sets.begin, axis=1)
-    residuals -= sets.by_moment(ratios.hazards.means * sets.weight)
     distinct, first = np.unique(g, return_index=True)
     size = int(np.clip(ratios.clusters.with_events // EVENTS_A_KNOT, 2, min(MOST_KNOTS, len(distinct))))
     basis = _natural_spline(g, np.quantile(distinct, np.linspace(0.05, 0.95, size)))
     inverse = np.linalg.pinv(gram(basis.T, events / events.sum()), hermitian=True)
-    weights = likelihood.covariance @ np.einsum("jk,kb->jb", residuals, basis) @ inverse
+    residuals = (
+        np.add.reduceat(term * likelihood.events, sets.begin) - sets.by_moment(mean * sets.weight)
+        for term, mean in zip(likelihood.x, ratios.hazards.means, strict=True)
+    )
+    weights = likelihood.covariance @ np.array([product(each, basis) for each in residuals]) @ inverse
     shown = first[np.unique(np.linspace(0, len(first) - 1, TREND_POINTS).astype(int))]
     spread = np.einsum("kb,bc,kc->k", basis[shown], inverse, basis[shown])
     errors = np.sqrt(np.outer(np.diag(ratios.covariance), spread))

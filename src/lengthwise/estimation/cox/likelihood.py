@@ -55,13 +55,15 @@ class Hazards:
     shift: float
     risks: Totals
     terms: Totals
-    """Of the units' risks, and of x times them."""
+    """The total of the units' risks; and of x times them, over the first."""
     denominators: Array
 
     @cached_property
     def means(self) -> Array:
         """Of x in each denominator, weighted by risk: (terms x denominators)."""
-        return self.sets.sums(self.terms) / self.denominators
+        if self.terms.tied is None:
+            return self.terms.at_risk
+        return self.sets.sums(self.terms) * (self.risks.at_risk.take(self.sets.moment) / self.denominators)
 
     def squares(self, weight: Array) -> Array:
         """gram(means, weight). A moment's means lie on a line, so two squares stand for them all."""
@@ -72,8 +74,7 @@ class Hazards:
         total, first = sets.by_moment(scaled), sets.by_moment(scaled * sets.fraction)
         middle = np.divide(first, total, out=np.zeros(len(total)), where=total != 0)
         spread = sets.by_moment(scaled * sets.fraction**2) - middle * first
-        tied = self.terms.tied / at_risk
-        return gram(self.terms.at_risk / at_risk - middle * tied, total) + gram(tied, spread)
+        return gram(self.terms.at_risk - middle * self.terms.tied, total) + gram(self.terms.tied, spread)
 
 
 @dataclass(eq=False)
@@ -120,6 +121,8 @@ class PartialLikelihood:
             for j, term in enumerate(self.x):
                 both[:, j] = sets.totals(term * mass)[: len(both)]
             terms = Totals(both[0], both[1] if sets.tied else None)
+        for totals in terms[: 1 + sets.tied]:
+            totals /= risks.at_risk
         return Hazards(sets, risk, shift, risks, terms, sets.sums(risks))
 
     def moments(self, at: Hazards, weight: Array) -> tuple[Array, Array]:
