@@ -193,3 +193,7 @@ def test_a_title_with_a_comma_and_a_number_does_not_decide_the_separator(files, 
 def test_single_quotes_are_found_though_every_row_is_as_regular_without_them(files):
     rows = "".join(f"1,x,'{hours},5'\n" for hours in range(1, 4))
     assert files.lives(f"status,'when, exactly',hours\n{rows}") == "1.5 2.5 3.5"
+
+
+def test_frequencies_written_with_a_decimal_point_are_not_taken_for_counts_unasked(files):
+    assert "120 340 95" in files.settled("hours,frequency\n120,50.0\n340,60.0\n95,50.0\n")

@@ -1,6 +1,6 @@
 """Which column plays which part: as the sidecar says, or as headers and cells leave no doubt."""
 
-from lengthwise.ingest import headers, limits, lists
+from lengthwise.ingest import cells, headers, limits, lists
 from lengthwise.ingest.columns import labels, life_tables, status
 from lengthwise.ingest.columns.candidates import NO_STATUS, is_misnamed_status, is_named_status
 from lengthwise.ingest.columns.dates import holds_dates
@@ -157,4 +157,8 @@ def _find_count(finder: RoleFinder) -> None:
 
 def _is_fractional(column: Column) -> bool:
     """A frequency in hertz, say, or N for a share of nitrogen."""
-    return bool(2 * (column.values % 1 > 0).sum() > len(column.cells))
+    if 2 * (column.values % 1 > 0).sum() > len(column.cells):
+        return True
+    return headers.words(column.name)[0].startswith("freq") and not cells.mostly_values(
+        cell if cell.isdecimal() else "x" for cell in column.sample
+    )
