@@ -4,11 +4,9 @@ from collections.abc import Iterator, Mapping
 from itertools import permutations
 from typing import Any
 
-import numpy as np
-
 from lengthwise.ingest import headers
 from lengthwise.ingest.columns import candidates, life_tables
-from lengthwise.ingest.columns.dates import holds_dates, rough_values
+from lengthwise.ingest.columns.dates import holds_dates
 from lengthwise.ingest.columns.times_of_day import holds_times_of_day, minutes
 from lengthwise.ingest.refusal import Option
 from lengthwise.ingest.repairs.offers import log_readings
@@ -33,7 +31,7 @@ def whole_readings(table: Table, keys: Mapping[str, Any]) -> list[Option]:
 
 def _counts_over_time(table: Table, keys: Mapping[str, Any]) -> Iterator[Option]:
     """A life table: numbers alive that fall from day to day, or failures beside one column of dates."""
-    columns, rows = table.columns[:_MOST_COLUMNS], np.arange(len(table.body))
+    columns = table.columns[:_MOST_COLUMNS]
     dates = list(filter(holds_dates, columns))
     days = [c for c in columns if c.numeric and c.meanings & {"time", "age"} and c not in dates]
     counts = [c for c in columns if c.whole and len(c.distinct) > 1 and c not in days]
@@ -50,7 +48,7 @@ def _counts_over_time(table: Table, keys: Mapping[str, Any]) -> Iterator[Option]
         return table.option(meaning, cost, time=time, **{part: column})
 
     for time in [] if keys.get("repeated") else [*dates * (len(dates) == 1), *days[:3] * bool(alive)]:
-        if series := life_tables.series_of(np.nan_to_num(rough_values(time)), rows, table, {}):
+        if series := life_tables.series_by(time, table, {}):
             falling = [c for c in alive if (series.steps(c.values)[~series.first] <= 0).all()]
             yield from (option(time, "alive", column, -0.5) for column in falling)
             yield from (option(time, "failures", column, cost) for column in failures if time in dates)

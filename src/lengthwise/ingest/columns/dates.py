@@ -15,7 +15,8 @@ from lengthwise.settings.reading import ReadingSettings
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _ORDERS = ["day-first", "month-first"]
 _EPOCH = datetime(1970, 1, 1)
-_DAY = 86_400
+DAY = 86_400
+"""In seconds."""
 _REMEMBERED = 30_000
 """Days, and times of day. A long column has far fewer of either than it has rows."""
 _COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)")
@@ -65,7 +66,7 @@ def read_durations(
         column.forbid((dates < began) & (endless | (column is not seen)), f"{early}. Correct one of them")
     ended = np.where(endless, entered[-1], ended) if seen else ended
     if (running := endless & np.isnan(ended)).any():
-        last = (_EPOCH + timedelta(seconds=np.nanmax([began, ended, *entered]) + _DAY - 1)).date()
+        last = (_EPOCH + timedelta(seconds=np.nanmax([began, ended, *entered]) + DAY - 1)).date()
         if settings.study_end is None:
             raise NoEnd(
                 f"{end.place(int(np.argmax(running)))} is empty, and the file does not say until when such "
@@ -78,11 +79,11 @@ def read_durations(
         close = seconds_at(settings.study_end)
         shown = str(settings.study_end).removesuffix(" 00:00:00")
         late = f"comes after study_end ({shown}). Correct one of them"
-        start.forbid(running & (began >= close + _DAY), late)
-        end.forbid(ended >= close + _DAY, late)
+        start.forbid(running & (began >= close + DAY), late)
+        end.forbid(ended >= close + DAY, late)
         ended = np.where(running, np.maximum(close, began), ended)
         notes.append(f"{counted(int(running.sum()), 'row')} with no end date ran until {shown}.")
-    return (ended - began) / _DAY, endless, (entered[0] - began) / _DAY if entry else None
+    return (ended - began) / DAY, endless, (entered[0] - began) / DAY if entry else None
 
 
 def seconds_at(moment: date) -> float:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from lengthwise.ingest.columns.dates import rough_values
 from lengthwise.ingest.columns.recording import Lives
 from lengthwise.ingest.refusal import Option, Refusal, rows_named
 from lengthwise.ingest.table import Column, Integers, Roles, Table, name
@@ -62,6 +63,11 @@ def series_of(time: Array, index: Integers, table: Table, roles: Roles) -> Serie
             return series
     levels = [column.levels[index] + 1 for column in filter(None, [roles.get("group"), *labels])]
     return _crossed(time, levels) if len(time) else None
+
+
+def series_by(time: Column, table: Table, roles: Roles) -> Series | None:
+    """`series_of` for all the rows, by a column of times or dates."""
+    return series_of(np.nan_to_num(rough_values(time)), np.arange(len(table.body)), table, roles)
 
 
 def _series(time: Array, cohort: Integers) -> Series | None:

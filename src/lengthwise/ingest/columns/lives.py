@@ -6,7 +6,7 @@ import numpy as np
 
 from lengthwise.ingest import headers
 from lengthwise.ingest.columns import candidates, labels, layouts, life_tables
-from lengthwise.ingest.columns.dates import NoEnd, holds_dates, instants, read_durations
+from lengthwise.ingest.columns.dates import DAY, NoEnd, holds_dates, instants, read_durations
 from lengthwise.ingest.columns.numbers import Numbers, as_a_code, read_numbers
 from lengthwise.ingest.columns.recording import Lives
 from lengthwise.ingest.columns.repeated import by_unit
@@ -213,7 +213,7 @@ class LifeReader:
         self.notes.append(
             "If the lives began earlier, give that day in a column named as start, and this as end."
         )
-        unmarked, days = np.zeros(len(seconds), bool), (seconds - first[cohort]) / 86_400
+        unmarked, days = np.zeros(len(seconds), bool), (seconds - first[cohort]) / DAY
         whose = "each cohort's" if np.ptp(cohort) else "the"
         clause = f"Times are the days since {whose} first date in {column.label}"
         return self._censored(column, Numbers(days, unmarked, unmarked), clause)

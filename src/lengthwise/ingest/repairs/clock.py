@@ -7,14 +7,12 @@ from typing import Self
 import numpy as np
 
 from lengthwise.ingest import headers
-from lengthwise.ingest.columns.dates import holds_dates, instants, seconds_at
+from lengthwise.ingest.columns.dates import DAY, holds_dates, instants, seconds_at
 from lengthwise.ingest.columns.numbers import read_numbers
 from lengthwise.ingest.refusal import Refusal
 from lengthwise.ingest.table import Column, Roles, Table
 from lengthwise.sample import Array
 from lengthwise.settings.reading import ReadingSettings
-
-_DAY = 86_400
 
 
 @dataclass(frozen=True)
@@ -42,7 +40,7 @@ class Clock:
                 )
         dates = {part: c for part, c in columns.items() if dated and (part != "entry" or holds_dates(c))}
         found = instants(list(dates.values()), settings.date_order, notes) if dates else []
-        values = {part: seconds / _DAY for part, seconds in zip(dates, found, strict=True)}
+        values = {part: seconds / DAY for part, seconds in zip(dates, found, strict=True)}
         units = {"days": time} if dated else {}
         for part, column in columns.items():
             if part not in dates:
@@ -54,7 +52,7 @@ class Clock:
                 units |= {unit: column} if unit else {}
         if settings.study_end and not dated:
             raise Refusal(f"study_end is a date, but {time.label} holds ages. Give the last age as censor_at")
-        close = seconds_at(settings.study_end) / _DAY if settings.study_end else None
+        close = seconds_at(settings.study_end) / DAY if settings.study_end else None
         if close is not None and not isinstance(settings.study_end, datetime):
             same_day = values["time"][(values["time"] > close) & (values["time"] < close + 1)]
             close = close + 1 if len(same_day) else close
@@ -63,7 +61,7 @@ class Clock:
     def shown(self, value: float) -> str:
         if not self.dated:
             return f"{value:,.15g}"
-        return str(datetime(1970, 1, 1) + timedelta(seconds=round(value * _DAY))).removesuffix(" 00:00:00")
+        return str(datetime(1970, 1, 1) + timedelta(seconds=round(value * DAY))).removesuffix(" 00:00:00")
 
 
 def _ages(

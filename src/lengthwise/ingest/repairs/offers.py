@@ -13,7 +13,7 @@ import numpy as np
 from lengthwise.errors import NoEstimateError
 from lengthwise.ingest import headers
 from lengthwise.ingest.columns import candidates, life_tables, status
-from lengthwise.ingest.columns.dates import holds_dates, rough_values
+from lengthwise.ingest.columns.dates import DAY, holds_dates, rough_values
 from lengthwise.ingest.columns.recording import Lives
 from lengthwise.ingest.columns.role_finder import TIME_MEANINGS
 from lengthwise.ingest.refusal import Finding, Option
@@ -111,7 +111,7 @@ class _Cast:
     def readings(self) -> Iterator[Option]:
         others = [c for c in self.table.columns if c not in self.dates + self.ages + self.statuses]
         for time in self.dates[:3] + self.ages:
-            values = rough_values(time) / (86_400 if time in self.dates else 1)
+            values = rough_values(time) / (DAY if time in self.dates else 1)
             if 2 * len(np.unique(values)) < min(len(values), 20) and not self.counts:
                 continue  # a schedule of measurements
             systems: list[Column | None] = [*(self.headed or signs.restarting(others, values)[:1])]

@@ -3,15 +3,13 @@
 import numpy as np
 
 from lengthwise.ingest.columns import life_tables, status
-from lengthwise.ingest.columns.dates import holds_dates, instants
+from lengthwise.ingest.columns.dates import DAY, holds_dates, instants
 from lengthwise.ingest.refusal import Finding, Option, Refusal, quoted
 from lengthwise.ingest.table import Integers, Roles
 from lengthwise.ingest.wide.headings import Calendar, headings, unit_of
 from lengthwise.ingest.wide.layout import Long, WideTable
 from lengthwise.ingest.wide.stacking import Stacked, filled, names, series_from, stacked
 from lengthwise.sample import Array, Mask
-
-_DAY = 86_400
 
 
 def reshape(wide: WideTable) -> Long:
@@ -51,7 +49,7 @@ def _times(wide: WideTable) -> tuple[Array, str | None]:
         raise Refusal(f"{cause}. Correct the header")
     if start := wide.roles.get("start"):
         if first.form == "date" and holds_dates(start):
-            origin = instants([start], order or _order_of(wide), wide.notes)[0] / _DAY
+            origin = instants([start], order or _order_of(wide), wide.notes)[0] / DAY
         elif first.in_calendar and first.form != "year":
             raise Refusal(f"{start.label} and the headers must both hold dates, or both numbers")
         else:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from lengthwise.ingest import headers
-from lengthwise.ingest.columns.dates import seconds_of
+from lengthwise.ingest.columns.dates import DAY, seconds_of
 
 _NUMBER = re.compile(r"(\D*?)(\d+(?:[.,]\d+)?)(\D*)")
 _RANGE = re.compile(r"(\D*?)\d+(?:\.\d+)? ?(?:[-–]|to) ?(\d+(?:\.\d+)?)(\D*)")
@@ -35,7 +35,6 @@ _UNITS = {
         "cycles": "",
     }.items()
 }
-_DAY = 86_400
 _EPOCH = date(1970, 1, 1)
 
 
@@ -64,7 +63,7 @@ def heading(text: str, order: str = "day-first") -> Stamp | None:
     """None for a text that holds no time. Of a range, such as 0-7, the end counts."""
     text = re.sub(r"^x(?=\d)", "", text[:80].casefold().strip())  # R puts an X before a number.
     if (seconds := seconds_of(text, order)) is not None:
-        return Stamp("date", seconds / _DAY)
+        return Stamp("date", seconds / DAY)
     if week := re.fullmatch(r"((?:19|20)\d\d)\W?w(0?[1-9]|[1-4]\d|5[0-3])", text):
         monday = date.fromisocalendar(int(week[1]), 1, 1) + timedelta(weeks=int(week[2]) - 1)
         return Stamp("date", (monday - _EPOCH).days)

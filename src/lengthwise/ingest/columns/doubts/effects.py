@@ -11,7 +11,7 @@ from lengthwise.estimation.cox.likelihood import PartialLikelihood
 from lengthwise.estimation.cox.risk_sets import AtRisk
 from lengthwise.ingest import cells, headers, limits
 from lengthwise.ingest.columns import candidates, life_tables, status
-from lengthwise.ingest.columns.dates import holds_dates, rough_values
+from lengthwise.ingest.columns.dates import holds_dates
 from lengthwise.ingest.columns.doubts.rows import Rows, rank_correlation
 from lengthwise.ingest.refusal import listed
 from lengthwise.ingest.table import Column, Integers
@@ -49,9 +49,7 @@ def _of_whole_cohorts(rows: Rows) -> list[Column]:
     time, table = rows.roles.get("time") or rows.roles.get("lower"), rows.table
     if not time or not rows.unused or not rows.roles.keys() & life_tables.OF_COHORTS:
         return rows.unused
-    series = life_tables.series_of(
-        np.nan_to_num(rough_values(time)), np.arange(len(table.body)), table, rows.roles
-    )
+    series = life_tables.series_by(time, table, rows.roles)
     return [c for c in rows.unused if not series or (c.full.levels == c.full.levels[series.previous]).all()]
 
 

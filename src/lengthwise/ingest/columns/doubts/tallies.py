@@ -7,7 +7,15 @@ import numpy as np
 
 from lengthwise.ingest import headers
 from lengthwise.ingest.columns.dates import rough_values
-from lengthwise.ingest.columns.life_tables import PARTS, Series, option, other_losses, series_of, tally
+from lengthwise.ingest.columns.life_tables import (
+    PARTS,
+    Series,
+    option,
+    other_losses,
+    series_by,
+    series_of,
+    tally,
+)
 from lengthwise.ingest.refusal import Finding, Inferred, Option
 from lengthwise.ingest.table import Column, Roles, Table, name
 from lengthwise.sample import Array
@@ -64,7 +72,7 @@ def examine(table: Table, roles: Roles, settings: ReadingSettings) -> Finding | 
         free.insert(0, roles["count"])
     elif "count" in roles or not (free or given):
         return None
-    if not (series := series_of(np.nan_to_num(rough_values(time)), np.arange(len(time.cells)), table, roles)):
+    if not (series := series_by(time, table, roles)):
         return None
     search = _Search(table, given, free[:8], series, settings)
     found = search.numbers_left(time) or (search.beside_failures() if given else search.events_so_far(time))
